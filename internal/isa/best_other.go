@@ -1,0 +1,6 @@
+//go:build !amd64 || purego
+
+package isa
+
+// Best returns the highest level that runs here.
+func Best() Level { return Go }
