@@ -1,0 +1,13 @@
+package estimate
+
+import "github.com/lapfield/lapfield/internal/fault"
+
+// Kinds of error, for use with [errors.Is].
+var (
+	// ErrInvalid marks data, options or a model that cannot be used.
+	ErrInvalid = fault.ErrInvalid
+	// ErrTooLarge marks a problem beyond a documented size limit.
+	ErrTooLarge = fault.ErrTooLarge
+	// ErrNotConverged comes with the best fit that was found.
+	ErrNotConverged = fault.ErrNotConverged
+)
