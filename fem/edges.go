@@ -1,0 +1,96 @@
+package fem
+
+import (
+	"slices"
+
+	"github.com/james-bowman/sparse"
+
+	"github.com/lapfield/lapfield/internal/simplex"
+)
+
+// An edgeMatrix is the strict upper triangle of a symmetric matrix: row i is
+// the list of its columns, ascending, and value runs parallel to the lists.
+type edgeMatrix struct {
+	lists
+	value []float64
+}
+
+// edges returns a matrix of zeros with one entry for each edge of the mesh.
+func (m *Mesh) edges() edgeMatrix {
+	pairs := simplex.Edges[:m.dim*(m.dim+1)/2]
+	b := newListBuilder(m.points.rows)
+	for c := range m.NumCells() {
+		cell := m.cell(c)
+		for _, p := range pairs {
+			b.count(min(cell[p[0]], cell[p[1]]))
+		}
+	}
+	b.allocate()
+	for c := range m.NumCells() {
+		cell := m.cell(c)
+		for _, p := range pairs {
+			i, j := cell[p[0]], cell[p[1]]
+			b.add(min(i, j), max(i, j))
+		}
+	}
+	l := b.lists()
+	l.makeSets()
+	return edgeMatrix{l, make([]float64, len(l.items))}
+}
+
+// add adds one weight to each edge of a cell, in the order of [simplex.Edges].
+func (e *edgeMatrix) add(cell []int32, weights *[6]float64) {
+	for k, p := range simplex.Edges[:len(cell)*(len(cell)-1)/2] {
+		i, j := cell[p[0]], cell[p[1]]
+		e.value[e.find(min(i, j), max(i, j))] += weights[k]
+	}
+}
+
+// dropZeros removes the entries that are zero, which would add fill to a
+// factor, and releases the spare memory.
+func (e *edgeMatrix) dropZeros() {
+	var kept, from int32
+	for i, end := range e.start[1:] {
+		for k := from; k < end; k++ {
+			if e.value[k] != 0 {
+				e.items[kept], e.value[kept] = e.items[k], e.value[k]
+				kept++
+			}
+		}
+		from, e.start[i+1] = end, kept
+	}
+	e.items, e.value = slices.Clone(e.items[:kept]), e.value[:kept]
+}
+
+// expand returns the whole matrix, with the diagonal that makes each row i sum
+// to scale·sums[i].
+func (e *edgeMatrix) expand(scale float64, sums []float64) *sparse.CSR {
+	n := len(sums)
+	start := make([]int, n+2)
+	next := start[1:] // where row i is to be written, and at last where it ends
+	for _, j := range e.items {
+		next[j+1]++
+	}
+	for i := range n {
+		next[i+1] += next[i] + 1 + int(e.start[i+1]-e.start[i])
+	}
+	index, value := make([]int, next[n]), make([]float64, next[n])
+	for i := range n {
+		diagonal := next[i] // the rows above have filled all that precedes it
+		at := diagonal + 1
+		for k := e.start[i]; k < e.start[i+1]; k++ {
+			j, v := int(e.items[k]), e.value[k]
+			index[at], value[at] = j, v
+			index[next[j]], value[next[j]] = i, v
+			at++
+			next[j]++
+		}
+		next[i] = at
+		var rest float64
+		for _, v := range value[start[i]:at] {
+			rest += v
+		}
+		index[diagonal], value[diagonal] = i, float64(scale*sums[i])-rest
+	}
+	return sparse.NewCSR(n, n, start[:n+1], index, value)
+}

@@ -1,0 +1,81 @@
+package fem
+
+import (
+	"slices"
+
+	"github.com/james-bowman/sparse"
+
+	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/internal/simplex"
+)
+
+// C returns the lumped mass matrix diag(a).
+func (m *Mesh) C() *sparse.DIA { return sparse.NewDIA(m.NumVertices(), m.NumVertices(), m.Areas()) }
+
+// Mass returns the full mass matrix ∫φᵢφⱼ, whose rows sum to the areas. It has
+// an entry for every vertex and edge, and is assembled on each call.
+func (m *Mesh) Mass() *sparse.CSR {
+	m = m.orEmpty()
+	mass := m.edges()
+	var s simplex.Simplex
+	var e simplex.Element
+	for c := range m.NumCells() {
+		m.load(&s, c)
+		s.Element(&e)
+		w := e.Measure / float64((m.dim+1)*(m.dim+2))
+		mass.add(m.cell(c), &[6]float64{w, w, w, w, w, w})
+	}
+	return mass.expand(1, m.areas)
+}
+
+// G returns the stiffness matrix ∫∇φᵢ·∇φⱼ, which is symmetric and positive
+// semidefinite. It has an entry for every vertex, and for every edge but those
+// where the integral is exactly zero, such as the diagonals of a [Grid].
+func (m *Mesh) G() *sparse.CSR { return m.K(0) }
+
+// K returns κ²C + G, which is positive definite for κ ≠ 0. Its pattern is that
+// of G for every κ. If κ² is not finite, neither is the diagonal.
+func (m *Mesh) K(kappa float64) *sparse.CSR {
+	m = m.orEmpty()
+	return m.stiffness.expand(kappa*kappa, m.areas) // the rows of G sum to zero
+}
+
+// Between these, no product of four edge lengths overflows or underflows.
+const minDiameter, maxDiameter = 1e-60, 1e60
+
+// assemble checks the geometry, and computes the areas and the stiffness.
+func (m *Mesh) assemble() error {
+	m.areas = make([]float64, m.points.rows)
+	m.stiffness = m.edges()
+	var s simplex.Simplex
+	var e simplex.Element
+	for c := range m.NumCells() {
+		m.load(&s, c)
+		s.Element(&e)
+		if !(minDiameter <= e.Diameter && e.Diameter <= maxDiameter) || s.Flat(&e) {
+			return m.shapeError(c, e.Diameter)
+		}
+		share := e.Measure / float64(s.N)
+		for _, v := range m.cell(c) {
+			m.areas[v] += share
+		}
+		m.stiffness.add(m.cell(c), &e.Stiffness)
+	}
+	if v := slices.Index(m.areas, 0); v >= 0 {
+		return fault.Invalid("fem: vertex %d at %s is in no cell; remove it", v, tuple(m.points.row(v)))
+	}
+	m.stiffness.dropZeros()
+	return nil
+}
+
+func (m *Mesh) shapeError(c int, diameter float64) error {
+	cell := m.cell(c)
+	first := m.points.row(int(cell[0]))
+	isPoint := !slices.ContainsFunc(cell, func(v int32) bool { return !slices.Equal(m.points.row(int(v)), first) })
+	if isPoint || minDiameter <= diameter && diameter <= maxDiameter {
+		return fault.Invalid("fem: cell %d, %v, at %s is flat to within rounding; remove it, or merge or move its vertices",
+			c, cell, tuple(first))
+	}
+	return fault.Invalid("fem: cell %d, %v, at %s is not between %g and %g long; rescale the coordinates",
+		c, cell, tuple(first), minDiameter, maxDiameter)
+}

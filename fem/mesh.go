@@ -1,0 +1,122 @@
+package fem
+
+import (
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/internal/simplex"
+)
+
+// A Cell lists the vertices of a segment, a triangle or a tetrahedron.
+type Cell interface{ [2]int | [3]int | [4]int }
+
+// A Mesh is a set of cells that cover a domain. It is immutable and safe for
+// concurrent use, and shares no memory that a caller can change. A nil or zero
+// Mesh has no vertices and no cells.
+type Mesh struct {
+	points    coordinates
+	dim       int
+	cells     []int32 // dim+1 vertices each
+	areas     []float64
+	stiffness edgeMatrix // G off its diagonal
+
+	indexOnce sync.Once
+	index     *locator
+}
+
+// NewMesh returns the mesh of the given cells, whose entries are rows of points.
+// Points have 1 to 3 columns, and may have more than the cells have dimensions:
+// triangles in space form a surface, and segments in the plane a network. Cells
+// may have either orientation. They should meet only in whole facets, which is
+// not checked. Time and memory are linear in the size of the mesh.
+//
+// An error names the first non-finite point, index out of range, unused vertex,
+// or repeated or flat cell. A cell is flat if rounding could account for its
+// least height: if that is at most 2⁻⁵⁰ times its longest edge or its largest
+// coordinate. The longest edge of each cell must lie between 1e-60 and 1e60.
+func NewMesh[C Cell](points mat.Matrix, cells []C) (*Mesh, error) {
+	coords, err := copyPoints(points)
+	if err != nil {
+		return nil, err
+	}
+	if len(cells) == 0 {
+		return nil, fault.Invalid("fem: there are no cells; give at least one")
+	}
+	if err := checkSize(int64(coords.rows), int64(len(cells))); err != nil {
+		return nil, err
+	}
+	m := &Mesh{points: coords, dim: len(cells[0]) - 1}
+	if m.dim > coords.cols {
+		return nil, fault.Invalid("fem: cells of %d vertices need points with at least %d columns, not %d", m.dim+1, m.dim, coords.cols)
+	}
+	if m.cells, err = copyCells(cells, coords.rows); err != nil {
+		return nil, err
+	}
+	if err := m.assemble(); err != nil {
+		return nil, err
+	}
+	if err := m.checkDistinct(); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func copyCells[C Cell](cells []C, vertices int) ([]int32, error) {
+	flat := make([]int32, 0, len(cells)*len(cells[0]))
+	for c, cell := range cells {
+		for k := range len(cell) {
+			v := cell[k]
+			if v < 0 || v >= vertices {
+				return nil, fault.Invalid("fem: cell %d, %v, names vertex %d; number the vertices from 0 to %d", c, cell, v, vertices-1)
+			}
+			flat = append(flat, int32(v))
+		}
+	}
+	return flat, nil
+}
+
+// Dim returns the dimension of the cells: 2 for a surface in space.
+func (m *Mesh) Dim() int { return m.orEmpty().dim }
+
+// NumVertices returns the number of vertices.
+func (m *Mesh) NumVertices() int { return m.orEmpty().points.rows }
+
+// NumCells returns the number of cells.
+func (m *Mesh) NumCells() int { return len(m.orEmpty().cells) / (m.Dim() + 1) }
+
+// Points returns a read-only view of the vertices, one a row.
+func (m *Mesh) Points() mat.Matrix { return m.orEmpty().points }
+
+// Cell returns a copy of the Dim+1 vertices of cell i, in the order given. It
+// panics unless 0 ≤ i < NumCells.
+func (m *Mesh) Cell(i int) []int {
+	cell := make([]int, 0, 4) // on the caller's stack, where it does not escape
+	for _, v := range m.cell(i) {
+		cell = append(cell, int(v))
+	}
+	return cell
+}
+
+// Areas returns a copy of a, where aᵢ = ∫φᵢ is vertex i's share of the length,
+// area or volume of the mesh.
+func (m *Mesh) Areas() []float64 { return slices.Clone(m.orEmpty().areas) }
+
+func (m *Mesh) orEmpty() *Mesh {
+	if m == nil {
+		return new(Mesh)
+	}
+	return m
+}
+
+func (m *Mesh) cell(c int) []int32 { return m.cells[c*(m.dim+1):][:m.dim+1] }
+
+// load sets s to cell c.
+func (m *Mesh) load(s *simplex.Simplex, c int) {
+	s.N = m.dim + 1
+	for k, v := range m.cell(c) {
+		s.V[k] = m.points.vec(int(v))
+	}
+}

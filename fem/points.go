@@ -1,0 +1,72 @@
+package fem
+
+import (
+	"math"
+	"reflect"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/lapfield/lapfield/internal/fault"
+)
+
+// coordinates is a read-only matrix with one point a row.
+type coordinates struct {
+	data       []float64
+	rows, cols int
+}
+
+func (c coordinates) Dims() (rows, cols int) { return c.rows, c.cols }
+func (c coordinates) T() mat.Matrix          { return mat.Transpose{Matrix: c} }
+
+func (c coordinates) At(i, j int) float64 {
+	if uint(i) >= uint(c.rows) || uint(j) >= uint(c.cols) {
+		panic(mat.ErrIndexOutOfRange)
+	}
+	return c.data[i*c.cols+j]
+}
+
+func (c *coordinates) row(i int) []float64 { return c.data[i*c.cols : (i+1)*c.cols] }
+
+// vec returns point i, padded with zeros.
+func (c *coordinates) vec(i int) r3.Vec {
+	switch c.cols {
+	case 1:
+		return r3.Vec{X: c.data[i]}
+	case 2:
+		return r3.Vec{X: c.data[2*i], Y: c.data[2*i+1]}
+	}
+	return r3.Vec{X: c.data[3*i], Y: c.data[3*i+1], Z: c.data[3*i+2]}
+}
+
+// copyPoints checks a caller's points and copies them.
+func copyPoints(points mat.Matrix) (coordinates, error) {
+	if v := reflect.ValueOf(points); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+		return coordinates{}, fault.Invalid("fem: points is nil; give a matrix with one point a row")
+	}
+	rows, cols := points.Dims()
+	if rows < 1 || cols < 1 || cols > 3 {
+		return coordinates{}, fault.Invalid("fem: points is %d × %d; give one point a row, with 1 to 3 columns", rows, cols)
+	}
+	if rows > maxVertices {
+		return coordinates{}, fault.TooLarge("fem: %d points exceed the limit of %d; use fewer", rows, maxVertices)
+	}
+	c := coordinates{make([]float64, rows*cols), rows, cols}
+	for i := range rows {
+		row := mat.Row(c.row(i), i, points)
+		if firstNonFinite(row) >= 0 {
+			return coordinates{}, fault.Invalid("fem: point %d at %s is not finite; correct or drop it", i, tuple(row))
+		}
+	}
+	return c, nil
+}
+
+// firstNonFinite returns the index of the first NaN or infinity, or −1.
+func firstNonFinite(x []float64) int {
+	for i, v := range x {
+		if !(math.Abs(v) <= math.MaxFloat64) {
+			return i
+		}
+	}
+	return -1
+}
