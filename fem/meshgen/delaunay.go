@@ -1,0 +1,88 @@
+package meshgen
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/internal/delaunay"
+	"github.com/lapfield/lapfield/internal/fault"
+)
+
+// flatHeight is twice the relative height at which fem refuses a cell.
+const flatHeight = 0x1p-49
+
+// Delaunay returns the Delaunay triangulation of the points, one a row in two
+// columns. It adds no vertex and covers their convex hull. Point i is at vertex
+// vertexOf[i], and vertices are numbered in the order in which they first
+// appear, so vertexOf[i] is i if the points are distinct.
+//
+// The resolution is 1e-10 of the diagonal of the bounding box, or 2⁻⁴⁶ of the
+// largest coordinate if that is more. A point closer than that to an earlier
+// vertex shares it. A point closer than that to the hull becomes part of the
+// boundary, so a side that is straight up to rounding leaves no flat cell.
+// Circles are exactly empty, except where an edge is flipped to avoid a cell that
+// is flat. Ties are broken arbitrarily, but in the same way at every call.
+//
+// It is an error if the points lie on one line, are not finite, or number more
+// than 40 million. The expected time is O(n log n) on any input.
+func Delaunay(points mat.Matrix) (mesh *fem.Mesh, vertexOf []int, err error) {
+	sites, err := readPoints(points, "points", highestMaxVertices)
+	if err != nil {
+		return nil, nil, err
+	}
+	unit, err := normalise(sites)
+	if err != nil {
+		return nil, nil, err
+	}
+	resolution := sameWithin(sites)
+	t, vertexOf, err := triangulateDistinct(sites, resolution)
+	if err != nil || !hasWidth(sites, resolution) {
+		return nil, nil, fault.Invalid("meshgen: the %d points lie on one line, so they span no triangle; use Around, or fem.Line", len(sites))
+	}
+	t.Peel(resolution)
+	if e := t.FlipFlat(flatHeight); e != delaunay.None {
+		return nil, nil, fault.Invalid("meshgen: the points near %s lie on one line, so they span no triangle; use Around",
+			place(r2.Scale(unit, t.Points[t.From(e)])))
+	}
+	if mesh, err = planeMesh(t, unit); err != nil {
+		return nil, nil, err
+	}
+	return mesh, vertexOf, nil
+}
+
+// triangulateDistinct merges points closer than resolution. That is seldom
+// needed, and the triangulation is the cheapest way to tell.
+func triangulateDistinct(sites []r2.Vec, resolution float64) (t *delaunay.Triangulation, vertexOf []int, err error) {
+	if t, err = delaunay.New(sites); err != nil {
+		return nil, nil, err
+	}
+	if t.Crowded(resolution) {
+		sites, vertexOf = leaders(sites, delaunay.Thin(sites, resolution))
+		t, err = delaunay.New(sites)
+		return t, vertexOf, err
+	}
+	vertexOf = make([]int, len(sites))
+	for i := range vertexOf {
+		vertexOf[i] = i
+	}
+	return t, vertexOf, nil
+}
+
+// hasWidth reports whether a point is more than tol from the line between the
+// first point and the one farthest from it.
+func hasWidth(points []r2.Vec, tol float64) bool {
+	var axis r2.Vec
+	for _, p := range points {
+		if d := r2.Sub(p, points[0]); r2.Norm2(d) > r2.Norm2(axis) {
+			axis = d
+		}
+	}
+	axis = r2.Unit(axis)
+	return slices.ContainsFunc(points, func(p r2.Vec) bool {
+		return math.Abs(r2.Cross(axis, r2.Sub(p, points[0]))) > tol
+	})
+}

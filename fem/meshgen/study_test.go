@@ -1,0 +1,5 @@
+//go:build study
+
+package meshgen_test
+
+func init() { effort = 30 }

@@ -1,0 +1,85 @@
+package delaunay
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+)
+
+// Peel removes, from the outside in, the obtuse triangles no higher than tol
+// that fill the dents of a hull that is almost straight. Every vertex stays.
+func (t *Triangulation) Peel(tol float64) {
+	exposed := make([]bool, len(t.Points))
+	var boundary []Edge
+	for e := range t.NumEdges() {
+		if t.Twin(e) == None {
+			exposed[t.From(e)] = true
+			boundary = append(boundary, e)
+		}
+	}
+	peeled := make([]bool, len(t.edges)/3)
+	for i := 0; i < len(boundary); i++ {
+		e := boundary[i]
+		if apex := t.From(e.Prev()); !exposed[apex] && isCap(t, e, tol) {
+			exposed[apex], peeled[e/3] = true, true
+			boundary = append(boundary, t.Twin(e.Next()), t.Twin(e.Prev()))
+		}
+	}
+	t.retain(func(e Edge) bool { return !peeled[e/3] })
+}
+
+// FlipFlat removes the triangles whose height is at most tol times their longest
+// side or their largest coordinate, by flipping that side where this leaves
+// higher ones. It returns an edge of one that remains, or None.
+func (t *Triangulation) FlipFlat(tol float64) Edge {
+	for {
+		remaining, flipped := None, false
+		for e := Edge(0); e < t.NumEdges(); e += 3 {
+			if a, b, c := t.Corners(e); !isFlat(a, b, c, tol) {
+				continue
+			}
+			if t.flipIfHigher(e) || t.flipIfHigher(e+1) || t.flipIfHigher(e+2) {
+				flipped = true
+			} else {
+				remaining = e
+			}
+		}
+		if !flipped {
+			return remaining
+		}
+	}
+}
+
+// flipIfHigher flips e if that doubles the least height of its two triangles.
+func (t *Triangulation) flipIfHigher(e Edge) bool {
+	if t.Twin(e) == None || !t.flippable(e) {
+		return false
+	}
+	a, b, p := t.Corners(e)
+	_, _, q := t.Corners(t.Twin(e))
+	if min(height(a, q, p), height(q, b, p)) <= 2*min(height(a, b, p), height(b, a, q)) {
+		return false
+	}
+	t.flip(e)
+	return true
+}
+
+// isCap reports whether the apex of e is obtuse and within tol of e.
+func isCap(t *Triangulation, e Edge, tol float64) bool {
+	a, b, c := t.Corners(e)
+	return r2.Dot(r2.Sub(a, c), r2.Sub(b, c)) < 0 && height(a, b, c) <= tol
+}
+
+func isFlat(a, b, c r2.Vec, tol float64) bool {
+	area, side2 := twiceArea(a, b, c), longest2(a, b, c)
+	return area*area <= tol*tol*side2*(side2+r2.Norm2(a))
+}
+
+// height returns the least height of the triangle abc.
+func height(a, b, c r2.Vec) float64 { return twiceArea(a, b, c) / math.Sqrt(longest2(a, b, c)) }
+
+func twiceArea(a, b, c r2.Vec) float64 { return math.Abs(r2.Cross(r2.Sub(b, a), r2.Sub(c, a))) }
+
+func longest2(a, b, c r2.Vec) float64 {
+	return max(r2.Norm2(r2.Sub(a, b)), r2.Norm2(r2.Sub(b, c)), r2.Norm2(r2.Sub(c, a)))
+}
