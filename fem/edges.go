@@ -1,10 +1,9 @@
 package fem
 
 import (
-	"slices"
-
 	"github.com/james-bowman/sparse"
 
+	"github.com/lapfield/lapfield/internal/huge"
 	"github.com/lapfield/lapfield/internal/simplex"
 )
 
@@ -35,7 +34,7 @@ func (m *Mesh) edges() edgeMatrix {
 	}
 	l := b.lists()
 	l.makeSets()
-	return edgeMatrix{l, make([]float64, len(l.items))}
+	return edgeMatrix{l, huge.Make[float64](len(l.items))}
 }
 
 // add adds one weight to each edge of a cell, in the order of [simplex.Edges].
@@ -59,14 +58,14 @@ func (e *edgeMatrix) dropZeros() {
 		}
 		from, e.start[i+1] = end, kept
 	}
-	e.items, e.value = slices.Clone(e.items[:kept]), e.value[:kept]
+	e.items, e.value = huge.Clone(e.items[:kept]), e.value[:kept]
 }
 
 // expand returns the whole matrix, with the diagonal that makes each row i sum
 // to scale·sums[i].
 func (e *edgeMatrix) expand(scale float64, sums []float64) *sparse.CSR {
 	n := len(sums)
-	start := make([]int, n+2)
+	start := huge.Make[int](n + 2)
 	next := start[1:] // where row i is to be written, and at last where it ends
 	for _, j := range e.items {
 		next[j+1]++
@@ -74,7 +73,7 @@ func (e *edgeMatrix) expand(scale float64, sums []float64) *sparse.CSR {
 	for i := range n {
 		next[i+1] += next[i] + 1 + int(e.start[i+1]-e.start[i])
 	}
-	index, value := make([]int, next[n]), make([]float64, next[n])
+	index, value := huge.Make[int](next[n]), huge.Make[float64](next[n])
 	for i := range n {
 		diagonal := next[i] // the rows above have filled all that precedes it
 		at := diagonal + 1

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/internal/huge"
 )
 
 // Line returns the mesh whose vertex i is x[i] and whose cell i joins x[i] and
@@ -35,14 +36,14 @@ func Grid(x, y []float64) (*Mesh, error) {
 	if err := checkSize(int64(len(x))*int64(len(y)), 2*int64(len(x)-1)*int64(len(y)-1)); err != nil {
 		return nil, err
 	}
-	points := make([]float64, 0, 2*len(x)*len(y))
+	points := huge.Make[float64](2 * len(x) * len(y))[:0]
 	for _, yj := range y {
 		for _, xi := range x {
 			points = append(points, xi, yj)
 		}
 	}
 	nx, ny := int32(len(x)), int32(len(y))
-	cells := make([]int32, 0, 6*(nx-1)*(ny-1))
+	cells := huge.Make[int32](6 * (len(x) - 1) * (len(y) - 1))[:0]
 	for j := range ny - 1 {
 		for i := range nx - 1 {
 			v := j*nx + i

@@ -1,6 +1,10 @@
 package fem
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/lapfield/lapfield/internal/huge"
+)
 
 // lists holds a list of indices for each vertex, in one array.
 type lists struct{ start, items []int32 }
@@ -46,7 +50,9 @@ func (l *lists) find(v, item int32) int32 {
 // allocate, then add each.
 type listBuilder struct{ next, items []int32 }
 
-func newListBuilder(vertices int) listBuilder { return listBuilder{next: make([]int32, vertices+2)} }
+func newListBuilder(vertices int) listBuilder {
+	return listBuilder{next: huge.Make[int32](vertices + 2)}
+}
 
 func (b *listBuilder) count(v int32) { b.next[v+2]++ }
 
@@ -56,7 +62,7 @@ func (b *listBuilder) allocate() {
 		total += count
 		b.next[i] = total
 	}
-	b.items = make([]int32, total)
+	b.items = huge.Make[int32](int(total))
 }
 
 func (b *listBuilder) add(v, item int32) {

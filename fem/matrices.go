@@ -6,6 +6,7 @@ import (
 	"github.com/james-bowman/sparse"
 
 	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/internal/huge"
 	"github.com/lapfield/lapfield/internal/simplex"
 )
 
@@ -45,7 +46,7 @@ const minDiameter, maxDiameter = 1e-60, 1e60
 
 // assemble checks the geometry, and computes the areas and the stiffness.
 func (m *Mesh) assemble() error {
-	m.areas = make([]float64, m.points.rows)
+	m.areas = huge.Make[float64](m.points.rows)
 	m.stiffness = m.edges()
 	var s simplex.Simplex
 	var e simplex.Element

@@ -1,12 +1,12 @@
 package fem
 
 import (
-	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/internal/huge"
 	"github.com/lapfield/lapfield/internal/simplex"
 )
 
@@ -65,7 +65,7 @@ func NewMesh[C Cell](points mat.Matrix, cells []C) (*Mesh, error) {
 }
 
 func copyCells[C Cell](cells []C, vertices int) ([]int32, error) {
-	flat := make([]int32, 0, len(cells)*len(cells[0]))
+	flat := huge.Make[int32](len(cells) * len(cells[0]))[:0]
 	for c, cell := range cells {
 		for k := range len(cell) {
 			v := cell[k]
@@ -102,7 +102,7 @@ func (m *Mesh) Cell(i int) []int {
 
 // Areas returns a copy of a, where aᵢ = ∫φᵢ is vertex i's share of the length,
 // area or volume of the mesh.
-func (m *Mesh) Areas() []float64 { return slices.Clone(m.orEmpty().areas) }
+func (m *Mesh) Areas() []float64 { return huge.Clone(m.orEmpty().areas) }
 
 func (m *Mesh) orEmpty() *Mesh {
 	if m == nil {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/internal/huge"
 )
 
 // coordinates is a read-only matrix with one point a row.
@@ -51,7 +52,7 @@ func copyPoints(points mat.Matrix) (coordinates, error) {
 	if rows > maxVertices {
 		return coordinates{}, fault.TooLarge("fem: %d points exceed the limit of %d; use fewer", rows, maxVertices)
 	}
-	c := coordinates{make([]float64, rows*cols), rows, cols}
+	c := coordinates{huge.Make[float64](rows * cols), rows, cols}
 	for i := range rows {
 		row := mat.Row(c.row(i), i, points)
 		if firstNonFinite(row) >= 0 {

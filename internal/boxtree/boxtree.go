@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/lapfield/lapfield/internal/huge"
 )
 
 const leafSize = 12
@@ -27,10 +29,10 @@ type node struct {
 
 // New indexes n > 0 items with the given finite bounds.
 func New(n int, bounds func(item int) r3.Box) *Tree {
-	b := builder{bounds: bounds, spare: make([]key, n)}
-	b.nodes = make([]node, 0, 3*n/leafSize+1)
-	b.items = make([]int32, 0, n)
-	keys := make([]key, n)
+	b := builder{bounds: bounds, spare: huge.Make[key](n)}
+	b.nodes = huge.Make[node](n/leafSize*4 + 1)[:0]
+	b.items = huge.Make[int32](n)[:0]
+	keys := huge.Make[key](n)
 	for i := range keys {
 		keys[i] = key(i)
 	}

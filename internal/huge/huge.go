@@ -1,0 +1,25 @@
+// Package huge allocates large slices on huge pages where the system offers
+// them. The first touch of each 4 kB page costs a fault, which for arrays that
+// are filled once takes longer than computing their content.
+package huge
+
+import "unsafe"
+
+// threshold is the size in bytes from which a slice must span a huge page.
+const threshold = 4 << 20
+
+// Make returns make([]T, n). The slice is ordinary garbage-collected memory.
+func Make[T any](n int) []T {
+	s := make([]T, n)
+	if size := uintptr(n) * unsafe.Sizeof(s[0]); size >= threshold {
+		advise(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
+	}
+	return s
+}
+
+// Clone returns a copy of s, allocated by [Make].
+func Clone[T any](s []T) []T {
+	c := Make[T](len(s))
+	copy(c, s)
+	return c
+}
