@@ -1,51 +1,36 @@
 package bessel_test
 
 import (
-	"encoding/csv"
 	"fmt"
 	"math"
-	"os"
-	"strconv"
 	"testing"
 
 	"gonum.org/v1/gonum/floats/scalar"
 
 	"github.com/lapfield/lapfield/bessel"
+	"github.com/lapfield/lapfield/internal/fixture"
 )
 
 var functions = map[string]func(nu, x float64) float64{
 	"K": bessel.K, "KScaled": bessel.KScaled, "LogK": bessel.LogK, "Ratio": bessel.Ratio, "OrderDeriv": bessel.OrderDeriv,
 }
 
-func columns(t *testing.T, name string) map[string][]float64 {
-	f, _ := os.Open("../testdata/" + name)
-	defer f.Close()
-	rows, _ := csv.NewReader(f).ReadAll()
-	m := map[string][]float64{}
-	for _, r := range rows[1:] {
-		for j, s := range r {
-			v, _ := strconv.ParseFloat(s, 64)
-			m[rows[0][j]] = append(m[rows[0][j]], v)
-		}
-	}
-	return m
-}
-
 func TestReferenceValues(t *testing.T) {
 	for _, file := range []string{"bessel.csv", "bessel-between.csv"} {
-		table := columns(t, "reference/"+file)
+		table := fixture.Read(t, "reference/"+file)
+		nu, x := table.Floats("nu"), table.Floats("x")
 		for _, c := range []struct {
 			name, column string
 			floor, tol   float64
 		}{{"LogK", "log_k", 1, 1e-13}, {"Ratio", "ratio", 0x1p-1022, 1e-13}, {"OrderDeriv", "order_deriv", 1, 1e-11}} {
 			worst, at := 0.0, 0
-			for i, want := range table[c.column] {
-				err := math.Abs(functions[c.name](table["nu"][i], table["x"][i])-want) / max(c.floor, math.Abs(want))
+			for i, want := range table.Floats(c.column) {
+				err := math.Abs(functions[c.name](nu[i], x[i])-want) / max(c.floor, math.Abs(want))
 				if err > worst || math.IsNaN(err) {
 					worst, at = err, i
 				}
 			}
-			t.Logf("%s: %s is worst at (%v, %v): %.2g", file, c.name, table["nu"][at], table["x"][at], worst)
+			t.Logf("%s: %s is worst at (%v, %v): %.2g", file, c.name, nu[at], x[at], worst)
 			if !(worst <= c.tol) {
 				t.Errorf("%s: %s misses the tolerance %g", file, c.name, c.tol)
 			}
