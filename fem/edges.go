@@ -4,7 +4,6 @@ import (
 	"github.com/james-bowman/sparse"
 
 	"github.com/lapfield/lapfield/internal/huge"
-	"github.com/lapfield/lapfield/internal/simplex"
 )
 
 // An edgeMatrix is the strict upper triangle of a symmetric matrix: row i is
@@ -16,32 +15,24 @@ type edgeMatrix struct {
 
 // edges returns a matrix of zeros with one entry for each edge of the mesh.
 func (m *Mesh) edges() edgeMatrix {
-	pairs := simplex.Edges[:m.dim*(m.dim+1)/2]
-	b := newListBuilder(m.points.rows)
-	for c := range m.NumCells() {
-		cell := m.cell(c)
-		for _, p := range pairs {
-			b.count(min(cell[p[0]], cell[p[1]]))
-		}
+	builder := newListBuilder(m.points.rows)
+	for b := range m.batches() {
+		builder.count(b.low...)
 	}
-	b.allocate()
-	for c := range m.NumCells() {
-		cell := m.cell(c)
-		for _, p := range pairs {
-			i, j := cell[p[0]], cell[p[1]]
-			b.add(min(i, j), max(i, j))
-		}
+	builder.allocate()
+	for b := range m.batches() {
+		builder.addEach(b.low, b.high)
 	}
-	l := b.lists()
+	l := builder.lists()
 	l.makeSets()
 	return edgeMatrix{l, huge.Make[float64](len(l.items))}
 }
 
-// add adds one weight to each edge of a cell, in the order of [simplex.Edges].
-func (e *edgeMatrix) add(cell []int32, weights *[6]float64) {
-	for k, p := range simplex.Edges[:len(cell)*(len(cell)-1)/2] {
-		i, j := cell[p[0]], cell[p[1]]
-		e.value[e.find(min(i, j), max(i, j))] += weights[k]
+// add adds the weights of a batch to its edges.
+func (e *edgeMatrix) add(b *batch) {
+	e.findEach(b.at, b.low, b.high)
+	for k, at := range b.at[:len(b.low)] {
+		e.value[at] += b.weight[k]
 	}
 }
 

@@ -1,9 +1,11 @@
 package fem
 
 import (
+	"math"
 	"slices"
 
 	"github.com/james-bowman/sparse"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/lapfield/lapfield/internal/fault"
 	"github.com/lapfield/lapfield/internal/huge"
@@ -18,13 +20,12 @@ func (m *Mesh) C() *sparse.DIA { return sparse.NewDIA(m.NumVertices(), m.NumVert
 func (m *Mesh) Mass() *sparse.CSR {
 	m = m.orEmpty()
 	mass := m.edges()
-	var s simplex.Simplex
-	var e simplex.Element
-	for c := range m.NumCells() {
-		m.load(&s, c)
-		s.Element(&e)
-		w := e.Measure / float64((m.dim+1)*(m.dim+2))
-		mass.add(m.cell(c), &[6]float64{w, w, w, w, w, w})
+	for b := range m.batches() {
+		b.measure(m)
+		for k := range b.low {
+			b.weight[k] = b.elements[k/m.edgesPerCell()].Measure / float64((m.dim+1)*(m.dim+2))
+		}
+		mass.add(b)
 	}
 	return mass.expand(1, m.areas)
 }
@@ -48,25 +49,37 @@ const minDiameter, maxDiameter = 1e-60, 1e60
 func (m *Mesh) assemble() error {
 	m.areas = huge.Make[float64](m.points.rows)
 	m.stiffness = m.edges()
-	var s simplex.Simplex
-	var e simplex.Element
-	for c := range m.NumCells() {
-		m.load(&s, c)
-		s.Element(&e)
-		if !(minDiameter <= e.Diameter && e.Diameter <= maxDiameter) || s.Flat(&e) {
-			return m.shapeError(c, e.Diameter)
+	// No cell that is higher than this can be flat.
+	safeHeight := 4 * simplex.Flatness * floats.Norm(m.points.data, math.Inf(1))
+	for b := range m.batches() {
+		b.measure(m)
+		for c := range b.shapes {
+			e := &b.elements[c]
+			if !(minDiameter <= e.Diameter && e.Diameter <= maxDiameter) || !(e.Height > safeHeight) && b.shapes[c].Flat(e) {
+				return m.shapeError(b.first+c, e.Diameter)
+			}
 		}
-		share := e.Measure / float64(s.N)
-		for _, v := range m.cell(c) {
-			m.areas[v] += share
-		}
-		m.stiffness.add(m.cell(c), &e.Stiffness)
+		m.add(b)
 	}
 	if v := slices.Index(m.areas, 0); v >= 0 {
 		return fault.Invalid("fem: vertex %d at %s is in no cell; remove it", v, tuple(m.points.row(v)))
 	}
 	m.stiffness.dropZeros()
 	return nil
+}
+
+// add adds a measured batch to the areas and the stiffness.
+func (m *Mesh) add(b *batch) {
+	corners, edges, areas := m.dim+1, m.edgesPerCell(), m.areas
+	for c := range b.shapes {
+		e := &b.elements[c]
+		share := e.Measure / float64(corners)
+		for _, v := range b.vertices[c*corners:][:corners] {
+			areas[v] += share
+		}
+		copy(b.weight[c*edges:], e.Stiffness[:edges])
+	}
+	m.stiffness.add(b)
 }
 
 func (m *Mesh) shapeError(c int, diameter float64) error {

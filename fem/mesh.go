@@ -113,6 +113,8 @@ func (m *Mesh) orEmpty() *Mesh {
 
 func (m *Mesh) cell(c int) []int32 { return m.cells[c*(m.dim+1):][:m.dim+1] }
 
+func (m *Mesh) edgesPerCell() int { return m.dim * (m.dim + 1) / 2 }
+
 // load sets s to cell c.
 func (m *Mesh) load(s *simplex.Simplex, c int) {
 	s.N = m.dim + 1

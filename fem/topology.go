@@ -50,9 +50,7 @@ func hasSingle(facets [][2]int32) bool {
 // stars lists the cells at each vertex.
 func (m *Mesh) stars() lists {
 	b := newListBuilder(m.points.rows)
-	for _, v := range m.cells {
-		b.count(v)
-	}
+	b.count(m.cells...)
 	b.allocate()
 	for c := range m.NumCells() {
 		for _, v := range m.cell(c) {
@@ -75,35 +73,52 @@ func (m *Mesh) others(c, v int32) [3]int32 {
 
 // checkDistinct refuses a cell that is listed twice, and would count twice.
 func (m *Mesh) checkDistinct() error {
-	type entry struct {
-		others [3]int32
-		cell   int32
+	suspect := m.suspects()
+	if len(suspect) == 0 {
+		return nil
 	}
-	var entries []entry
-	byLowest := m.cellsByLowestVertex()
-	for v := range int32(m.points.rows) {
-		entries = entries[:0]
-		for _, c := range byLowest.of(v) {
-			entries = append(entries, entry{m.others(c, v), c})
-		}
-		slices.SortStableFunc(entries, func(a, b entry) int { return slices.Compare(a.others[:], b.others[:]) })
-		for i := 1; i < len(entries); i++ {
-			if a, b := entries[i-1], entries[i]; a.others == b.others {
-				return fault.Invalid("fem: cell %d, %v, repeats cell %d; remove one of them", b.cell, m.cell(int(b.cell)), a.cell)
+	seen := make(map[[4]int32]int)
+	for c := range m.NumCells() {
+		if v := slices.Min(m.cell(c)); suspect[v] {
+			o := m.others(int32(c), v)
+			key := [4]int32{v, o[0], o[1], o[2]}
+			if earlier, ok := seen[key]; ok {
+				return fault.Invalid("fem: cell %d, %v, repeats cell %d; remove one of them", c, m.cell(c), earlier)
 			}
+			seen[key] = c
 		}
 	}
 	return nil
 }
 
-func (m *Mesh) cellsByLowestVertex() lists {
+// suspects returns the vertices that are the lowest of two cells with one hash.
+func (m *Mesh) suspects() map[int32]bool {
 	b := newListBuilder(m.points.rows)
 	for c := range m.NumCells() {
 		b.count(slices.Min(m.cell(c)))
 	}
 	b.allocate()
 	for c := range m.NumCells() {
-		b.add(slices.Min(m.cell(c)), int32(c))
+		b.add(slices.Min(m.cell(c)), hash(m.cell(c)))
 	}
-	return b.lists()
+	suspect := make(map[int32]bool)
+	hashes := b.lists()
+	for v := range int32(m.points.rows) {
+		list := hashes.of(v)
+		sortList(list)
+		if len(slices.Compact(list)) < len(list) {
+			suspect[v] = true
+		}
+	}
+	return suspect
+}
+
+// hash does not depend on the order of the vertices.
+func hash(cell []int32) int32 {
+	var sum uint64
+	for _, v := range cell {
+		x := uint64(v) * 0x9e3779b97f4a7c15
+		sum += x * (x >> 32)
+	}
+	return int32(sum >> 32)
 }
