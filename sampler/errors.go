@@ -1,0 +1,13 @@
+package sampler
+
+import "github.com/lapfield/lapfield/internal/fault"
+
+// Kinds of error, for use with [errors.Is].
+var (
+	// ErrInvalid marks a model, an option or an argument that cannot be used.
+	ErrInvalid = fault.ErrInvalid
+	// ErrTooLarge marks a problem beyond a documented size limit.
+	ErrTooLarge = fault.ErrTooLarge
+	// ErrNotConverged marks an iteration that did not reach its tolerance.
+	ErrNotConverged = fault.ErrNotConverged
+)
