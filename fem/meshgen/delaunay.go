@@ -20,7 +20,7 @@ const flatHeight = 0x1p-49
 // vertexOf[i], and vertices are numbered in the order in which they first
 // appear, so vertexOf[i] is i if the points are distinct.
 //
-// The resolution is 1e-10 of the diagonal of the bounding box, or 2⁻⁴⁶ of the
+// The resolution is 1e-10 of the diagonal of the bounding box, or 2⁻⁴³ of the
 // largest coordinate if that is more. A point closer than that to an earlier
 // vertex shares it. A point closer than that to the hull becomes part of the
 // boundary, so a side that is straight up to rounding leaves no flat cell.
@@ -43,8 +43,7 @@ func Delaunay(points mat.Matrix) (mesh *fem.Mesh, vertexOf []int, err error) {
 	if err != nil || !hasWidth(sites, resolution) {
 		return nil, nil, fault.Invalid("meshgen: the %d points lie on one line, so they span no triangle; use Around, or fem.Line", len(sites))
 	}
-	t.Peel(resolution)
-	if e := t.FlipFlat(flatHeight); e != delaunay.None {
+	if e := t.RemoveFlat(resolution, flatHeight); e != delaunay.None {
 		return nil, nil, fault.Invalid("meshgen: the points near %s lie on one line, so they span no triangle; use Around",
 			place(r2.Scale(unit, t.Points[t.From(e)])))
 	}

@@ -45,7 +45,7 @@ var scatters = map[string]func(rng *rand.Rand) points{
 	},
 	"duplicates": func(rng *rand.Rand) points {
 		p := uniform(rng, 10+rng.IntN(100))
-		near := generate(len(p), func(i int) r2.Vec { return r2.Add(p[i], polar(logUniform(rng, 1e-17, 1e-7), 7*rng.Float64())) })
+		near := generate(len(p), func(i int) r2.Vec { return r2.Add(p[i], polar(logUniform(rng, 1e-17, 1e-6), 7*rng.Float64())) })
 		return slices.Concat(p, near, p)
 	},
 	"noisy lattice": func(rng *rand.Rand) points {
@@ -78,7 +78,7 @@ func (p points) extent() (diagonal, resolution float64) {
 		lo, hi = r2.Vec{X: min(lo.X, v.X), Y: min(lo.Y, v.Y)}, r2.Vec{X: max(hi.X, v.X), Y: max(hi.Y, v.Y)}
 	}
 	diagonal = r2.Norm(r2.Sub(hi, lo))
-	return diagonal, max(1e-10*diagonal, 0x1p-46*max(-lo.X, -lo.Y, hi.X, hi.Y))
+	return diagonal, max(1e-10*diagonal, 0x1p-43*max(-lo.X, -lo.Y, hi.X, hi.Y))
 }
 
 func triangulated(t failer, p points) (planar, []int) {
@@ -188,7 +188,7 @@ func TestDelaunayMergesOnlyDuplicates(t *testing.T) {
 // rounding of large coordinates bends the line.
 func TestDelaunayFlipsAwayFlatCellsInside(t *testing.T) {
 	eachSeed(t, 100, func(rng *rand.Rand) {
-		trio := placement{7 * rng.Float64(), 1e-5, r2.Vec{}}.of(lattice(3, 1))
+		trio := placement{7 * rng.Float64(), 2e-5, r2.Vec{}}.of(lattice(3, 1))
 		triangulated(t, placement{0, 1, utm}.of(append(trio, circle(5)...)))
 	})
 }

@@ -17,7 +17,7 @@ const (
 	// Two points are the same if they are closer than this share of the diagonal
 	// of the input's bounding box, or this share of its largest coordinate.
 	sameByExtent   = 1e-10
-	sameByRounding = 0x1p-46
+	sameByRounding = 0x1p-43
 
 	// The largest coordinate lies in this range, so that fem can measure every cell.
 	minMagnitude, maxMagnitude = 1e-45, 1e45

@@ -6,9 +6,22 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
-// Peel removes, from the outside in, the obtuse triangles no higher than tol
+// RemoveFlat rids t of the triangles that rounding leaves among points on a line:
+// on the hull those no higher than absolute, and elsewhere those no higher than
+// relative times their longest side or their distance from the origin. It
+// returns an edge of one that remains, or None.
+func (t *Triangulation) RemoveFlat(absolute, relative float64) Edge {
+	for {
+		t.peel(absolute)
+		if remaining, flipped := t.flipFlat(relative); !flipped {
+			return remaining
+		}
+	}
+}
+
+// peel removes, from the outside in, the obtuse triangles no higher than tol
 // that fill the dents of a hull that is almost straight. Every vertex stays.
-func (t *Triangulation) Peel(tol float64) {
+func (t *Triangulation) peel(tol float64) {
 	exposed := make([]bool, len(t.Points))
 	var boundary []Edge
 	for e := range t.NumEdges() {
@@ -20,7 +33,7 @@ func (t *Triangulation) Peel(tol float64) {
 	peeled := make([]bool, len(t.edges)/3)
 	for i := 0; i < len(boundary); i++ {
 		e := boundary[i]
-		if apex := t.From(e.Prev()); !exposed[apex] && isCap(t, e, tol) {
+		if apex := t.From(e.Prev()); !exposed[apex] && t.isCap(e, tol) {
 			exposed[apex], peeled[e/3] = true, true
 			boundary = append(boundary, t.Twin(e.Next()), t.Twin(e.Prev()))
 		}
@@ -28,36 +41,30 @@ func (t *Triangulation) Peel(tol float64) {
 	t.retain(func(e Edge) bool { return !peeled[e/3] })
 }
 
-// FlipFlat removes the triangles whose height is at most tol times their longest
-// side or their largest coordinate, by flipping that side where this leaves
-// higher ones. It returns an edge of one that remains, or None.
-func (t *Triangulation) FlipFlat(tol float64) Edge {
-	for {
-		remaining, flipped := None, false
-		for e := Edge(0); e < t.NumEdges(); e += 3 {
-			if a, b, c := t.Corners(e); !isFlat(a, b, c, tol) {
-				continue
-			}
-			if t.flipIfHigher(e) || t.flipIfHigher(e+1) || t.flipIfHigher(e+2) {
-				flipped = true
-			} else {
-				remaining = e
-			}
+// flipFlat tries once to flip a side of each flat triangle.
+func (t *Triangulation) flipFlat(tol float64) (remaining Edge, flipped bool) {
+	remaining = None
+	for e := Edge(0); e < t.NumEdges(); e += 3 {
+		if a, b, c := t.Corners(e); !isFlat(a, b, c, tol) {
+			continue
 		}
-		if !flipped {
-			return remaining
+		if t.flipIfHigher(e) || t.flipIfHigher(e+1) || t.flipIfHigher(e+2) {
+			flipped = true
+		} else {
+			remaining = e
 		}
 	}
+	return remaining, flipped
 }
 
-// flipIfHigher flips e if that doubles the least height of its two triangles.
+// flipIfHigher flips e if that raises the least height of its two triangles.
 func (t *Triangulation) flipIfHigher(e Edge) bool {
 	if t.Twin(e) == None || !t.flippable(e) {
 		return false
 	}
 	a, b, p := t.Corners(e)
 	_, _, q := t.Corners(t.Twin(e))
-	if min(height(a, q, p), height(q, b, p)) <= 2*min(height(a, b, p), height(b, a, q)) {
+	if min(height(a, q, p), height(q, b, p)) <= 1.001*min(height(a, b, p), height(b, a, q)) {
 		return false
 	}
 	t.flip(e)
@@ -65,7 +72,7 @@ func (t *Triangulation) flipIfHigher(e Edge) bool {
 }
 
 // isCap reports whether the apex of e is obtuse and within tol of e.
-func isCap(t *Triangulation, e Edge, tol float64) bool {
+func (t *Triangulation) isCap(e Edge, tol float64) bool {
 	a, b, c := t.Corners(e)
 	return r2.Dot(r2.Sub(a, c), r2.Sub(b, c)) < 0 && height(a, b, c) <= tol
 }
