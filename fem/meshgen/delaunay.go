@@ -1,9 +1,6 @@
 package meshgen
 
 import (
-	"math"
-	"slices"
-
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -30,11 +27,11 @@ const flatHeight = 0x1p-49
 // It is an error if the points lie on one line, are not finite, or number more
 // than 40 million. The expected time is O(n log n) on any input.
 func Delaunay(points mat.Matrix) (mesh *fem.Mesh, vertexOf []int, err error) {
-	sites, err := readPoints(points, "points", highestMaxVertices)
+	sites, err := readPlanePoints(points, "points")
 	if err != nil {
 		return nil, nil, err
 	}
-	unit, err := normalise(sites)
+	unit, err := normalise(0, sites)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -69,19 +66,4 @@ func triangulateDistinct(sites []r2.Vec, resolution float64) (t *delaunay.Triang
 		vertexOf[i] = i
 	}
 	return t, vertexOf, nil
-}
-
-// hasWidth reports whether a point is more than tol from the line between the
-// first point and the one farthest from it.
-func hasWidth(points []r2.Vec, tol float64) bool {
-	var axis r2.Vec
-	for _, p := range points {
-		if d := r2.Sub(p, points[0]); r2.Norm2(d) > r2.Norm2(axis) {
-			axis = d
-		}
-	}
-	axis = r2.Unit(axis)
-	return slices.ContainsFunc(points, func(p r2.Vec) bool {
-		return math.Abs(r2.Cross(axis, r2.Sub(p, points[0]))) > tol
-	})
 }

@@ -72,6 +72,9 @@ func (o *Options) resolve(caller string, applicable ...string) (Options, error) 
 			return r, fault.Invalid("meshgen: %s is %v; give a positive finite value, or zero for the default", field.name, field.value)
 		}
 	}
+	if length := max(r.Margin, r.Range); length > maxMagnitude {
+		return r, fault.Invalid("meshgen: Margin or Range is %v; give at most %g", length, maxMagnitude)
+	}
 	if r.MinAngle > highestMinAngle {
 		return r, fault.Invalid("meshgen: MinAngle is %v°, which refinement cannot reach; ask for at most %d°", r.MinAngle, highestMinAngle)
 	}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r2"
@@ -23,25 +25,42 @@ const (
 	minMagnitude, maxMagnitude = 1e-45, 1e45
 )
 
-// readPoints copies the rows of m, which errors call name.
-func readPoints(m mat.Matrix, name string, limit int) ([]r2.Vec, error) {
+// checkPoints returns the size of m, which errors call name, if it has one
+// finite point a row in from fewest to most columns.
+func checkPoints(m mat.Matrix, name string, fewest, most int) (rows, cols int, err error) {
 	if v := reflect.ValueOf(m); m == nil || v.Kind() == reflect.Pointer && v.IsNil() {
-		return nil, fault.Invalid("meshgen: %s is nil; give one point a row", name)
+		return 0, 0, fault.Invalid("meshgen: %s is nil; give one point a row", name)
 	}
-	rows, cols := m.Dims()
-	if rows < 1 || cols != 2 {
-		return nil, fault.Invalid("meshgen: %s is %d × %d; give one point a row, in 2 columns", name, rows, cols)
+	if rows, cols = m.Dims(); rows < 1 || cols < fewest || cols > most {
+		want := strconv.Itoa(most)
+		if fewest < most {
+			want = fmt.Sprintf("%d to %d", fewest, most)
+		}
+		return 0, 0, fault.Invalid("meshgen: %s is %d × %d; give one point a row, in %s columns", name, rows, cols, want)
 	}
-	if rows > limit {
-		return nil, fault.TooLarge("meshgen: %s has %d rows, above the limit of %d; give fewer", name, rows, limit)
+	if rows > highestMaxVertices {
+		return 0, 0, fault.TooLarge("meshgen: %s has %d rows, above the limit of %d; give fewer", name, rows, highestMaxVertices)
+	}
+	for i := range rows {
+		for j := range cols {
+			if x := m.At(i, j); !(math.Abs(x) <= maxMagnitude) {
+				return 0, 0, fault.Invalid("meshgen: row %d of %s has %v in column %d; give finite coordinates, at most %g in size",
+					i, name, x, j, maxMagnitude)
+			}
+		}
+	}
+	return rows, cols, nil
+}
+
+// readPlanePoints checks and copies the rows of m, which errors call name.
+func readPlanePoints(m mat.Matrix, name string) ([]r2.Vec, error) {
+	rows, _, err := checkPoints(m, name, 2, 2)
+	if err != nil {
+		return nil, err
 	}
 	points := make([]r2.Vec, rows)
 	for i := range points {
 		points[i] = r2.Vec{X: m.At(i, 0), Y: m.At(i, 1)}
-		if !(magnitude(points[i]) <= maxMagnitude) {
-			return nil, fault.Invalid("meshgen: row %d of %s is %s; give finite coordinates, at most %g in size",
-				i, name, place(points[i]), maxMagnitude)
-		}
 	}
 	return points, nil
 }
@@ -57,18 +76,23 @@ func magnitude(points ...r2.Vec) (size float64) {
 // place formats a point for an error.
 func place(p r2.Vec) string { return fmt.Sprintf("(%.12g, %.12g)", p.X, p.Y) }
 
-// normalise brings the points into the domain of the exact predicates, and
-// returns the power of two by which it divided them. The largest coordinate ends
-// between ½ and 1, and one below 2⁻¹⁴⁷ is rounded.
-func normalise(points []r2.Vec) (unit float64, err error) {
-	size := magnitude(points...)
+// normalise brings sets of points into the domain of the exact predicates, and
+// returns the power of two by which it divided them. The largest coordinate,
+// with room added, ends between ½ and 1, and one below 2⁻¹⁴⁷ is rounded.
+func normalise(room float64, sets ...[]r2.Vec) (unit float64, err error) {
+	size := room
+	for _, points := range sets {
+		size = max(size, magnitude(points...)+room)
+	}
 	if size > 0 && size < minMagnitude {
 		return 0, fault.Invalid("meshgen: no coordinate exceeds %g; choose units in which one exceeds %g", size, minMagnitude)
 	}
 	_, exponent := math.Frexp(size)
 	unit = math.Ldexp(1, exponent)
-	for i, p := range points {
-		points[i] = snap(r2.Scale(1/unit, p), 0x1p-200)
+	for _, points := range sets {
+		for i, p := range points {
+			points[i] = snap(r2.Scale(1/unit, p), 0x1p-200)
+		}
 	}
 	return unit, nil
 }
@@ -81,6 +105,26 @@ func snap(p r2.Vec, step float64) r2.Vec {
 // sameWithin returns the distance below which two of the normalised points count as one.
 func sameWithin(points []r2.Vec) float64 {
 	return max(sameByExtent*r2.Norm(delaunay.Bounds(points).Size()), sameByRounding*magnitude(points...))
+}
+
+// farthest returns the first of the points that is farthest from p.
+func farthest(points []r2.Vec, p r2.Vec) r2.Vec {
+	best := p
+	for _, q := range points {
+		if r2.Norm2(r2.Sub(q, p)) > r2.Norm2(r2.Sub(best, p)) {
+			best = q
+		}
+	}
+	return best
+}
+
+// hasWidth reports whether a point is more than tol from the line between the
+// first point and the one farthest from it.
+func hasWidth(points []r2.Vec, tol float64) bool {
+	axis := r2.Unit(r2.Sub(farthest(points, points[0]), points[0]))
+	return slices.ContainsFunc(points, func(p r2.Vec) bool {
+		return math.Abs(r2.Cross(axis, r2.Sub(p, points[0]))) > tol
+	})
 }
 
 // leaders returns the points that lead themselves, and the index among those of

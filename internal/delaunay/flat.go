@@ -1,10 +1,6 @@
 package delaunay
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/spatial/r2"
-)
+import "gonum.org/v1/gonum/spatial/r2"
 
 // RemoveFlat rids t of the triangles that rounding leaves among points on a line:
 // on the hull those no higher than absolute, and elsewhere those no higher than
@@ -80,13 +76,4 @@ func (t *Triangulation) isCap(e Edge, tol float64) bool {
 func isFlat(a, b, c r2.Vec, tol float64) bool {
 	area, side2 := twiceArea(a, b, c), longest2(a, b, c)
 	return area*area <= tol*tol*side2*(side2+r2.Norm2(a))
-}
-
-// height returns the least height of the triangle abc.
-func height(a, b, c r2.Vec) float64 { return twiceArea(a, b, c) / math.Sqrt(longest2(a, b, c)) }
-
-func twiceArea(a, b, c r2.Vec) float64 { return math.Abs(r2.Cross(r2.Sub(b, a), r2.Sub(c, a))) }
-
-func longest2(a, b, c r2.Vec) float64 {
-	return max(r2.Norm2(r2.Sub(a, b)), r2.Norm2(r2.Sub(b, c)), r2.Norm2(r2.Sub(c, a)))
 }

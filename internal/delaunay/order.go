@@ -42,19 +42,6 @@ func insertionOrder(points []r2.Vec) []int32 {
 	return order
 }
 
-// Bounds returns the smallest box that holds the points.
-func Bounds(points []r2.Vec) r2.Box {
-	if len(points) == 0 {
-		return r2.Box{}
-	}
-	lo, hi := points[0], points[0]
-	for _, p := range points {
-		lo = r2.Vec{X: min(lo.X, p.X), Y: min(lo.Y, p.Y)}
-		hi = r2.Vec{X: max(hi.X, p.X), Y: max(hi.Y, p.Y)}
-	}
-	return r2.Box{Min: lo, Max: hi}
-}
-
 // hilbert returns the position of the cell (x, y) along the Hilbert curve.
 func hilbert(x, y uint32) (position uint64) {
 	for level := hilbertLevels - 1; level >= 0; level-- {

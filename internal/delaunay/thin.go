@@ -24,7 +24,7 @@ func Thin(points []r2.Vec, radius float64) []int32 {
 		low := cellOf(p.X-radius, p.Y-radius)
 		for k := range int64(4) {
 			for j := head[cell{low.x + k&1, low.y + k>>1}] - 1; j >= 0; j = next[j] - 1 {
-				if j < leader[i] && r2.Norm2(r2.Sub(p, points[j])) < radius*radius {
+				if j < leader[i] && distance2(p, points[j]) < radius*radius {
 					leader[i] = j
 				}
 			}
@@ -43,7 +43,7 @@ func (t *Triangulation) Crowded(radius float64) bool {
 	used := make([]bool, len(t.Points))
 	for e := range t.NumEdges() {
 		a, b := t.From(e), t.From(e.Next())
-		if r2.Norm2(r2.Sub(t.Points[a], t.Points[b])) < radius*radius {
+		if distance2(t.Points[a], t.Points[b]) < radius*radius {
 			return true
 		}
 		used[a] = true
