@@ -1,0 +1,25 @@
+// Package meshplot draws meshes, fields and histograms with gonum/plot.
+//
+// [Save] lays out any number of panels in one PNG or SVG file:
+//
+//	err := meshplot.Save("fields.png", nil,
+//		meshplot.Field{Title: "Data", Mesh: mesh, Values: data},
+//		meshplot.Field{Title: "Draw", Mesh: mesh, Values: draw})
+//
+// A panel is a [Field], a [Wireframe], a [Histogram] or a [Plot] of your own.
+// The first three take further plotters in their Over field, and have a Plotter
+// method that lets them join any other plot.
+//
+// Fields and large meshes are drawn as images, also within an SVG file, so time
+// is linear in the cells plus the pixels, and file size depends on the pixels
+// alone. Figures may be drawn concurrently unless they share a [Plot].
+package meshplot
+
+import "github.com/lapfield/lapfield/internal/fault"
+
+// Every error of this package, but those of writing, matches one of these under
+// [errors.Is].
+var (
+	ErrInvalid  = fault.ErrInvalid  // a panel or an option is malformed
+	ErrTooLarge = fault.ErrTooLarge // over 1,024 panels, 2²⁶ pixels or 100,000 bins
+)
