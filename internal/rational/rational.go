@@ -1,6 +1,7 @@
 // Package rational approximates λ^p on a positive interval by rational
-// functions, in relative error. [Power] has real poles, as few as possible;
-// [NewContour] has complex ones. Each checks its result on the interval.
+// functions. [Power] is a product with real poles, as few as possible;
+// [NewContour] is a sum with complex poles, and [NewFractions] one with real
+// poles. Each checks its result on the interval.
 package rational
 
 import (
