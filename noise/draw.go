@@ -15,9 +15,10 @@ import (
 // Value i depends on seed, index, i and areas[i] alone. With the areas of a mesh,
 // it is the noise behind the sampler's draw with the same seed and index.
 //
-// The methods are exact: Marsaglia and Tsang's for gamma weights, and Michael,
-// Schucany and Haas's for inverse Gaussian ones. A value takes a few nanoseconds
-// with vector instructions, and some tens without.
+// The methods are exact at every τa: rejection for gamma weights, Marsaglia and
+// Tsang's from τa = 1 on, and the transformation of Michael, Schucany and Haas for
+// inverse Gaussian ones. A value takes about 10 ns with vector instructions, and
+// up to ten times that without.
 //
 // The error is an [ErrInvalid] if the law is not valid, the index is negative, an
 // area is not positive, τa or Λ is beyond the range of float64, or τa is above

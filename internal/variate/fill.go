@@ -12,31 +12,52 @@ import (
 const Lanes = 16
 
 const (
-	slots  = 256 // values in a batch
-	bundle = 32  // the kernels take a multiple of this many
+	slots    = 128       // in a batch; each serves one vertex in a pair of draws
+	bundle   = 32        // the kernels take a multiple of this many slots
+	rowSlots = Lanes / 2 // the slots of one vertex at full width
+)
 
-	// Offsets from a site to the other site of its attempt, and to the next attempt.
-	normalSite  = 1 << 32
-	nextAttempt = 2 << 32
+// The offsets from a vertex to the sites of its first attempt, and from one
+// attempt to the next.
+const (
+	uSite = iota << 32
+	bSite
+	xSite
+	zSite
+	nextAttempt
 )
 
 var workPool = sync.Pool{New: func() any { return new(work) }}
 
+// A column has a number for each slot, and a pair one for each of its draws.
+type (
+	column = [slots]float64
+	pair   = [2]column
+)
+
 // work is the scratch space of one call of Fill.
 type work struct {
-	u, x, z, root [slots]float64 // root is √V, and then Λ
-	fresh, queue  batch
-	place         [slots]int // where the values of the queue belong
-	queued        int
-	key           roundKeys
+	u, b, x, z pair
+	root       pair // √V, and then Λ
+	fresh      batch
+	queues     [2]queue // for even and for odd draws
+	pending    [2]mask
+	key        roundKeys
 }
 
-// batch holds what determines some values, in columns.
+// A batch holds what determines some values.
 type batch struct {
-	site, index  [slots]uint64
-	shape, boost [slots]float64
-	pending      mask
-	_            [4]uint64 // keeps the next column on a cache line
+	site, pair   [slots]uint64 // pair is half the index of the draw
+	shape        column
+	count        int
+	small, large bool     // some shapes are below 1; some are not
+	_            [48]byte // keeps the next column on a cache line
+}
+
+// A queue is a batch of values that wait for an attempt.
+type queue struct {
+	batch
+	place [slots]int // where each belongs
 }
 
 // roundKeys is a [stream.Key] as the generated kernels declare it.
@@ -46,7 +67,7 @@ type roundKeys = [len(stream.Key{})][2]uint32
 type mask = [slots / 64]uint64
 
 // marked yields the slots under n whose bits are set, in increasing order.
-func marked(m *mask, n int) iter.Seq[int] {
+func marked(m mask, n int) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for w, word := range m {
 			for ; word != 0; word &= word - 1 {
@@ -58,113 +79,100 @@ func marked(m *mask, n int) iter.Seq[int] {
 	}
 }
 
-// padded rounds a number of slots up for the kernels, which compute unused
-// values from whatever the extra slots hold.
-func padded(n int) int { return (n + bundle - 1) &^ (bundle - 1) }
+// padded rounds the count up for the kernels, which compute unused values from
+// whatever the extra slots hold.
+func (b *batch) padded() int { return (b.count + bundle - 1) &^ (bundle - 1) }
+
+func (b *batch) reset() { b.count, b.small, b.large = 0, false, false }
+
+// add appends a slot, whose pair the caller sets.
+func (b *batch) add(site uint64, shape float64) {
+	b.site[b.count], b.shape[b.count] = site, shape
+	b.count++
+	if shape < 1 {
+		b.small = true
+	} else {
+		b.large = true
+	}
+}
 
 // Fill sets dst[row*width+lane] to Λ in the draw with index first+lane. The
-// width is 1 or [Lanes].
+// width is 1, or else [Lanes] and first is even.
 func (n *Noise) Fill(dst []float64, first uint64, width int) {
 	w := workPool.Get().(*work)
 	w.key = stream.NewKey(n.seed)
-	for slot := range w.fresh.index {
-		w.fresh.index[slot] = first + uint64(slot&(width-1))
+	draws := min(width, 2) // of each slot
+	perRow := width / draws
+	for slot := range w.fresh.pair {
+		w.fresh.pair[slot] = first/2 + uint64(slot&(perRow-1))
 	}
-	dst = dst[:len(n.areas)*width]
-	for start := 0; start < len(dst); start += slots {
-		count := min(slots, len(dst)-start)
-		n.load(&w.fresh, start/width, count/width, width)
-		n.firstAttempt(w, padded(count))
-		copy(dst[start:], w.root[:count])
-		for slot := range marked(&w.fresh.pending, count) {
-			for w.queued == slots {
-				n.retry(dst, w)
-			}
-			w.enqueue(&w.fresh, slot, start+slot, !n.sparse)
+	for row := 0; row < len(n.areas); row += min(slots/perRow, len(n.areas)-row) {
+		n.load(&w.fresh, row, perRow)
+		n.fillBatch(dst, row*width, w, int(first%2), draws)
+	}
+	for parity := range w.queues {
+		for w.queues[parity].count > 0 {
+			n.retry(dst, w, parity)
 		}
-	}
-	for w.queued > 0 {
-		n.retry(dst, w)
 	}
 	workPool.Put(w)
 }
 
-// load sets the sites and shapes of b to those of some rows.
-func (n *Noise) load(b *batch, first, rows, width int) {
-	for i, area := range n.areas[first : first+rows] {
-		b.site[i], b.shape[i] = n.vertex(first+i), n.law.Tau*area
+// load makes b the batch that begins at a row.
+func (n *Noise) load(b *batch, first, perRow int) {
+	b.reset()
+	areas := n.areas[first:]
+	for i, area := range areas[:min(slots/perRow, len(areas))] {
+		b.add(n.vertex(first+i), n.law.Tau*area)
 	}
-	if width == Lanes {
-		n.kernels.spread(b.site[:rows*Lanes], b.shape[:])
+	if perRow > 1 {
+		b.count *= rowSlots
+		n.kernels.spread(b.site[:b.count], b.shape[:])
 	}
 }
 
-// firstAttempt leaves the values of the fresh batch in w.root, except those that
-// it marks as pending.
-func (n *Noise) firstAttempt(w *work, count int) {
-	k, b := n.kernels, &w.fresh
-	root, x, z, u, shape := w.root[:count], w.x[:count], w.z[:count], w.u[:count], b.shape[:count]
-	b.pending = mask{}
-	if n.law.Family != Constant {
-		k.uniforms(u, b.boost[:], b.site[:], b.index[:], &w.key, 0)
-	}
+// fillBatch stores the fresh batch from dst[start] on, for both draws of each
+// pair or for the one of a parity, and queues the values that are not settled.
+func (n *Noise) fillBatch(dst []float64, start int, w *work, parity, draws int) {
+	b, attempt, advance := &w.fresh, n.attempt, uint64(nextAttempt)
 	if n.sparse {
-		k.sieve(&b.pending, b.boost[:count], shape)
-		clear(root)
-		k.mix(root, root, shape, n.law.Gamma, 0, 0)
-		return
+		attempt, advance = n.sift, 0
 	}
-	n.normals(x, z, b, &w.key)
-	switch n.law.Family {
-	case Gamma:
-		n.gamma(root, x, u, b)
-	case InverseGaussian:
-		k.inverseGaussian(root, x, u, shape)
-	case Constant:
-		k.sqrt(root, shape)
+	attempt(w, b, parity, parity+draws)
+	if draws == 1 {
+		copy(dst[start:], w.root[parity][:b.count])
+	} else {
+		n.kernels.weave(dst[start:][:2*b.count], w.root[0][:], w.root[1][:])
 	}
-	k.mix(root, z, shape, n.law.Gamma, n.law.Mu, n.law.Sigma)
-}
-
-// retry makes one attempt at each gamma value in the queue, and keeps there those
-// that are rejected.
-func (n *Noise) retry(dst []float64, w *work) {
-	k, b, queued, count := n.kernels, &w.queue, w.queued, padded(w.queued)
-	root, x, z, u := w.root[:count], w.x[:count], w.z[:count], w.u[:count]
-	k.uniforms(u, x, b.site[:], b.index[:], &w.key, 0)
-	n.normals(x, z, b, &w.key)
-	n.gamma(root, x, u, b)
-	k.mix(root, z, b.shape[:], n.law.Gamma, n.law.Mu, n.law.Sigma)
-	for slot, place := range w.place[:queued] {
-		dst[place] = root[slot]
-	}
-	w.queued = 0
-	for slot := range marked(&b.pending, queued) {
-		w.enqueue(b, slot, w.place[slot], true)
+	pending := w.pending // a retry overwrites it
+	for k := range draws {
+		q := &w.queues[parity+k]
+		for slot := range marked(pending[parity+k], b.count) {
+			for q.count == slots {
+				n.retry(dst, w, parity+k)
+			}
+			q.push(b, slot, advance, start+slot*draws+k)
+		}
 	}
 }
 
-// enqueue adds a slot of b to the queue, for its next attempt if it was rejected.
-func (w *work) enqueue(b *batch, slot, place int, rejected bool) {
-	q, i, site := &w.queue, w.queued, b.site[slot]
-	if rejected {
-		site += nextAttempt
+// retry makes one attempt at each value in a queue, and keeps there those that
+// are rejected.
+func (n *Noise) retry(dst []float64, w *work, parity int) {
+	q := &w.queues[parity]
+	n.attempt(w, &q.batch, parity, parity+1)
+	count := q.count
+	for slot, place := range q.place[:count] {
+		dst[place] = w.root[parity][slot]
 	}
-	q.site[i], q.index[i], q.shape[i], q.boost[i], w.place[i] = site, b.index[slot], b.shape[slot], b.boost[slot], place
-	w.queued++
+	q.reset()
+	for slot := range marked(w.pending[parity], count) {
+		q.push(&q.batch, slot, nextAttempt, q.place[slot])
+	}
 }
 
-// normals draws the two normal numbers of each slot.
-func (n *Noise) normals(x, z []float64, b *batch, key *roundKeys) {
-	n.kernels.uniforms(x, z, b.site[:], b.index[:], key, normalSite)
-	n.kernels.boxMuller(x, z)
-}
-
-// gamma proposes √V for each slot, and marks the rejected ones as pending.
-func (n *Noise) gamma(root, x, u []float64, b *batch) {
-	b.pending = mask{}
-	n.kernels.propose(&b.pending, root, x, u, b.shape[:])
-	if n.boosted {
-		n.kernels.boost(root, b.boost[:], b.shape[:])
-	}
+// push appends a slot of b, with its site advanced.
+func (q *queue) push(b *batch, slot int, advance uint64, place int) {
+	q.pair[q.count], q.place[q.count] = b.pair[slot], place
+	q.add(b.site[slot]+advance, b.shape[slot])
 }

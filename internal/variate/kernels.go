@@ -7,15 +7,16 @@ import (
 )
 
 // kernels are the steps of a batch in one instruction set. The first slice of
-// each gives the number of slots: a positive multiple of bundle, or of Lanes for
-// spread. Masks must be clear on entry.
+// each gives the number of slots: a positive multiple of bundle, or of a row for
+// spread and weave. Kernels set bits of a mask and clear none.
 type kernels struct {
 	spread          func(site []uint64, shape []float64)
-	uniforms        func(a, b []float64, site, index []uint64, key *roundKeys, offset uint64)
-	boxMuller       func(x, z []float64)
-	propose         func(rejected *mask, root, x, u, shape []float64)
-	boost           func(root, b, shape []float64)
-	sieve           func(survivors *mask, b, shape []float64)
+	weave           func(dst, even, odd []float64)
+	uniforms        func(even, odd []float64, site, pair []uint64, key *roundKeys, offset uint64)
+	boxMuller       func(even, odd []float64)
+	smallGamma      func(rejected *mask, root, b, u, shape []float64)
+	largeGamma      func(rejected *mask, root, x, u, shape []float64)
+	sieve           func(survivors *mask, lambda, b, shape []float64, gamma float64)
 	inverseGaussian func(root, x, u, shape []float64)
 	sqrt            func(root, shape []float64)
 	mix             func(root, z, shape []float64, gamma, mu, sigma float64)
@@ -23,20 +24,30 @@ type kernels struct {
 
 // The portable kernels define what the generated ones compute, operation by
 // operation. In them, float64(…) marks a product that must not be fused.
-var portable = kernels{spreadGo, uniformsGo, boxMullerGo, proposeGo, boostGo, sieveGo, inverseGaussianGo, sqrtGo, mixGo}
+var portable = kernels{
+	spreadGo, weaveGo, uniformsGo, boxMullerGo, smallGammaGo,
+	largeGammaGo, sieveGo, inverseGaussianGo, sqrtGo, mixGo,
+}
 
-// spreadGo repeats each of the first len(site)/Lanes sites and shapes Lanes times.
+// spreadGo repeats each of the first len(site)/rowSlots sites and shapes rowSlots times.
 func spreadGo(site []uint64, shape []float64) {
 	for slot := len(site) - 1; slot > 0; slot-- {
-		site[slot], shape[slot] = site[uint(slot)/Lanes], shape[uint(slot)/Lanes]
+		site[slot], shape[slot] = site[uint(slot)/rowSlots], shape[uint(slot)/rowSlots]
+	}
+}
+
+// weaveGo fills dst from even and odd in turn.
+func weaveGo(dst, even, odd []float64) {
+	for i := range len(dst) / 2 {
+		dst[2*i], dst[2*i+1] = even[i], odd[i]
 	}
 }
 
 // uniformsGo draws the two uniform numbers at site+offset for each slot.
-func uniformsGo(a, b []float64, site, index []uint64, key *roundKeys, offset uint64) {
-	for i := range a {
-		first, second := (*stream.Key)(key).Bits(site[i]+offset, index[i])
-		a[i], b[i] = uniform(first), uniform(second)
+func uniformsGo(even, odd []float64, site, pair []uint64, key *roundKeys, offset uint64) {
+	for i := range even {
+		a, b := (*stream.Key)(key).Bits(site[i]+offset, pair[i])
+		even[i], odd[i] = uniform(a), uniform(b)
 	}
 }
 
@@ -46,28 +57,68 @@ func uniform(bits uint64) float64 {
 }
 
 // boxMullerGo turns pairs of uniform numbers into independent normal ones.
-func boxMullerGo(x, z []float64) {
-	for i := range x {
-		radius := math.Sqrt(-2 * log(x[i]))
-		sin, cos := sincos(z[i])
-		x[i], z[i] = radius*cos, radius*sin
+func boxMullerGo(even, odd []float64) {
+	for i := range even {
+		radius := math.Sqrt(-2 * log(even[i]))
+		sin, cos := sincos(odd[i])
+		even[i], odd[i] = radius*cos, radius*sin
 	}
 }
 
-// proposeGo is one attempt of Marsaglia and Tsang's method at Gamma(shape), or
-// at Gamma(shape+1) for a shape below 1. With d that shape less 1/3 and
-// y = x/√(9d), it proposes d(1+y)³, and accepts if y > −1 and
+// A gamma weight below e^(−2·maxHalving) underflows to zero.
+const (
+	maxHalving = 375
+	sieveSlope = 2*maxHalving + 1
+)
+
+// smallGammaGo is one attempt at √V for V ~ Gamma(s), in the slots whose shape s
+// is below 1. With W = b^(1/s) it proposes V = −log(1 − W), whose density is the
+// wanted one times ρ^(1−s) Γ(1+s) for ρ = V/W ≥ 1. So it accepts if uρ^(1−s) < 1,
+// which has probability Γ(1+s) > 0.88. Bernoulli's inequality,
+//
+//	ρ / (1 + s(ρ−1)) ≤ ρ^(1−s) ≤ 1 + (1−s)(ρ−1),
+//
+// settles nearly every slot without a logarithm. b is scratch afterwards.
+func smallGammaGo(rejected *mask, root, b, u, shape []float64) {
+	for i := range root {
+		s := shape[i]
+		if s >= 1 {
+			continue
+		}
+		power := log(b[i]) / (s + s)
+		if power < -maxHalving {
+			root[i] = 0
+			continue
+		}
+		r := exp(power) // √W
+		// Taking W back from the rounded 1 − W keeps ρ accurate when W is small.
+		rest := min(max(fma(-r, r, 1), 0x1p-54), 1-0x1p-53)
+		rho := log(rest) / (rest - 1)
+		root[i] = r * math.Sqrt(rho)
+		if u[i]*fma(rho-1, 1-s, 1) < 1 {
+			continue
+		}
+		if !(u[i]*rho < fma(rho-1, s, 1) && log(u[i]) < log(rho)*(s-1)) {
+			rejected[i/64] |= 1 << (i % 64)
+		}
+	}
+}
+
+// largeGammaGo is one attempt of Marsaglia and Tsang's method, in the slots whose
+// shape is at least 1. With d that shape less 1/3 and y = x/√(9d), it proposes
+// V = d(1+y)³, and accepts if y > −1 and
 //
 //	log u < h = 3d (log(1+y) − y + y²/2 − y³/3).
 //
 // Since eʰ ≥ 1 − ¾dy⁴/min(1, 1+y), a squeeze settles most slots without a
 // logarithm, and all but a share of 1/(36d) at large d, where h loses digits.
-func proposeGo(rejected *mask, root, x, u, shape []float64) {
+// x is scratch afterwards.
+func largeGammaGo(rejected *mask, root, x, u, shape []float64) {
 	for i := range root {
-		d := shape[i] - 1.0/3
 		if shape[i] < 1 {
-			d = shape[i] + 2.0/3
+			continue
 		}
+		d := shape[i] - 1.0/3
 		y := x[i] / math.Sqrt(9*d)
 		t, yy := 1+y, y*y
 		root[i] = math.Sqrt(d * t * (t * t))
@@ -82,36 +133,19 @@ func proposeGo(rejected *mask, root, x, u, shape []float64) {
 	}
 }
 
-// A weight underflows to zero if its boost is below e^(−2·maxHalving), since no
-// proposal for a shape below 1 reaches 100.
-const (
-	maxHalving = 375
-	sieveSlope = 2*maxHalving + 1
-)
-
-// boostGo turns the root of a Gamma(shape+1) variable into that of a Gamma(shape)
-// one where shape < 1, by the factor b^(1/shape).
-func boostGo(root, b, shape []float64) {
-	for i := range root {
-		if shape[i] >= 1 {
-			continue
-		}
-		if power := log(b[i]) / (shape[i] + shape[i]); power < -maxHalving {
-			root[i] = 0
-		} else {
-			root[i] *= exp(power)
-		}
-	}
-}
-
-// sieveGo marks the slots that boostGo may leave above zero, given log b ≤ b − 1.
-func sieveGo(survivors *mask, b, shape []float64) {
-	for i := range b {
+// sieveGo sets Λ to its value for V = 0, and marks the slots in which an attempt
+// may give another, given log b ≤ b − 1.
+func sieveGo(survivors *mask, lambda, b, shape []float64, gamma float64) {
+	for i := range lambda {
+		lambda[i] = drift(gamma, shape[i])
 		if 1-b[i] < sieveSlope*shape[i] {
 			survivors[i/64] |= 1 << (i % 64)
 		}
 	}
 }
+
+// drift returns γτa, and never −0, whose sign would depend on the path taken.
+func drift(gamma, shape float64) float64 { return float64(gamma*shape) + 0 }
 
 // inverseGaussianGo draws √V for V inverse Gaussian with mean and variance
 // s = shape, by the method of Michael, Schucany and Haas: (V − s)²/V = x² has the
@@ -136,6 +170,6 @@ func sqrtGo(root, shape []float64) {
 // mixGo replaces √V by Λ.
 func mixGo(root, z, shape []float64, gamma, mu, sigma float64) {
 	for i, r := range root {
-		root[i] = fma(fma(z[i], sigma, mu*r), r, gamma*shape[i])
+		root[i] = fma(fma(z[i], sigma, mu*r), r, drift(gamma, shape[i]))
 	}
 }

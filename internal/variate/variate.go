@@ -2,16 +2,19 @@
 // at a time.
 //
 // A value is a pure function of the seed, the index of the draw and the number
-// of the vertex. Attempt k at a value reads the Philox sites vertex + 2³²·2k and
-// vertex + 2³²·(2k+1), which give four uniform numbers:
+// of the vertex. The draws 2j and 2j+1 share Philox's counter j, which gives each
+// site two independent numbers: the first for the even draw and the second for
+// the odd. Attempt k at a value reads up to four sites, vertex + 2³²(4k + i):
 //
-//	site 2k      u, which accepts or chooses a root; b, the boost of a gamma shape below 1
-//	site 2k + 1  the radius and angle of two normal numbers, x for V and z for Z
+//	i = 0  u, uniform, which accepts a proposal or chooses a root
+//	i = 1  b, uniform, the source of a gamma weight of shape below 1
+//	i = 2  x, normal, the source of any other weight
+//	i = 3  Z, normal
 //
-// Only gamma weights need more than attempt 0, and they keep its b. Values are
-// made in batches that fit the first-level cache, by short kernels that take
-// whole columns. The few that are rejected wait in a second batch until it is
-// full, so that retries run at vector speed too.
+// Only gamma weights need more than attempt 0. Values are made in batches that
+// fit the first-level cache, by short kernels that take whole columns. The few
+// that are rejected wait in a queue until it is full, so that retries run at
+// vector speed too.
 //
 // The kernels of every instruction set perform the same operations, and give the
 // same bits.
@@ -54,7 +57,6 @@ type Noise struct {
 	vertices []int32
 	seed     uint64
 	kernels  *kernels
-	boosted  bool // some gamma shapes are below 1
 	sparse   bool // most gamma weights underflow
 }
 
@@ -68,9 +70,6 @@ func New(law Law, areas []float64, vertices []int32, seed uint64) (Noise, error)
 	if law.Family == Constant { // γτa and μV may cancel
 		law.Gamma, law.Mu = law.Gamma+law.Mu, 0
 	}
-	if law.Gamma == 0 { // not −0, whose sign would depend on the path taken
-		law.Gamma = 0
-	}
 	n := Noise{law: law, areas: areas, vertices: vertices, seed: seed, kernels: &kernelSets[isa.Best()]}
 	survivors := 0.0
 	for row, area := range areas {
@@ -80,10 +79,9 @@ func New(law Law, areas []float64, vertices []int32, seed uint64) (Noise, error)
 				return Noise{}, err
 			}
 		}
-		n.boosted = n.boosted || shape < 1
 		survivors += min(1, sieveSlope*shape)
 	}
-	n.sparse = law.Family == Gamma && 2*survivors < float64(len(areas))
+	n.sparse = law.Family == Gamma && 4*survivors < float64(len(areas))
 	return n, nil
 }
 

@@ -44,7 +44,7 @@ func sameBits(a, b float64) bool { return math.Float64bits(a) == math.Float64bit
 
 func TestAValueDependsOnSeedIndexAndVertexAlone(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	const first = 1<<32 - 5 // the lanes straddle a word of the counter
+	const first = 1<<33 - 6 // the lanes straddle a word of the counter
 	for family := range Family(len(familyNames)) {
 		for _, rows := range []int{1, 2, 15, 17, 33, 256, 700} {
 			law, areas := Law{family, 1, 0.7, -1.3, float64(rows % 2)}, logUniform(r, rows, -6, 2)

@@ -8,20 +8,21 @@ import (
 // uniforms keeps each of Philox's four words in the low half of a 64-bit lane,
 // where VPMULUDQ reads it, and ignores what gathers in the high half.
 func (t target) uniforms() {
-	l := t.begin("uniforms", "func(a, b []float64, site, index []uint64, key *[10][2]uint32, offset uint64)", "a", "b", "site", "index")
+	l := t.begin("uniforms", "func(even, odd []float64, site, pair []uint64, key *[10][2]uint32, offset uint64)", "even", "odd", "site", "pair")
 	key := operand.Mem{Base: build.Load(build.Param("key"), build.GP64())}
 	m0, m1 := t.bits(0xD2511F53), t.bits(0xCD9E8D57)
-	l.run(func() {
-		c0, c2 := t.addBits(l.load("site"), l.argument("offset")), l.load("index")
+	l.pass(func() {
+		c0, c2 := t.addBits(l.load("site"), l.argument("offset")), l.load("pair")
 		c1, c3 := t.highWord(c0), t.highWord(c2)
 		for round := range 10 {
 			p0, p1 := t.binary(build.VPMULUDQ, c0, m0), t.binary(build.VPMULUDQ, c2, m1)
 			c0, c1 = t.scramble(p1, c1, key.Offset(8*round)), p1
 			c2, c3 = t.scramble(p0, c3, key.Offset(8*round+4)), p0
 		}
-		l.store("a", t.uniform(c0, c1))
-		l.store("b", t.uniform(c2, c3))
+		l.store("even", t.uniform(c0, c1))
+		l.store("odd", t.uniform(c2, c3))
 	})
+	l.end()
 }
 
 // highWord moves the high half of each lane to the low one.

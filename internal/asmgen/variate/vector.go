@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/mmcloughlin/avo/attr"
@@ -81,6 +80,7 @@ func (t target) sub(a, b value) value     { return t.binary(build.VSUBPD, a, b) 
 func (t target) mul(a, b value) value     { return t.binary(build.VMULPD, a, b) }
 func (t target) div(a, b value) value     { return t.binary(build.VDIVPD, a, b) }
 func (t target) min(a, b value) value     { return t.binary(build.VMINPD, a, b) }
+func (t target) max(a, b value) value     { return t.binary(build.VMAXPD, a, b) }
 func (t target) and(a, b value) value     { return t.binary(build.VANDPD, a, b) }
 func (t target) or(a, b value) value      { return t.binary(build.VORPD, a, b) }
 func (t target) addBits(a, b value) value { return t.binary(build.VPADDQ, a, b) }
@@ -175,70 +175,3 @@ func (t target) flags(condition value) reg.GPVirtual {
 	return all
 }
 
-// loop is a kernel's pass over its slices, a step of lanes·depth slots at a time.
-type loop struct {
-	target
-	slot, count reg.Register
-	columns     map[string]reg.Register
-}
-
-// begin opens a kernel whose slots are those of the first of the named slices.
-func (t target) begin(name, signature string, slices ...string) *loop {
-	build.TEXT(name+t.name, attr.NOSPLIT, signature)
-	l := &loop{target: t, slot: build.GP64(), columns: map[string]reg.Register{}}
-	for _, slice := range slices {
-		l.columns[slice] = build.Load(build.Param(slice).Base(), build.GP64())
-	}
-	l.count = build.Load(build.Param(slices[0]).Len(), build.GP64())
-	return l
-}
-
-// run emits the loop around body, and closes the kernel.
-func (l *loop) run(body func()) {
-	build.XORQ(l.slot, l.slot)
-	build.Label("step")
-	body()
-	build.ADDQ(operand.U8(l.lanes*l.depth), l.slot)
-	build.CMPQ(l.slot, l.count)
-	build.JB(operand.LabelRef("step"))
-	build.VZEROUPPER()
-	build.RET()
-}
-
-func (l *loop) address(slice string, i int) operand.Mem {
-	return operand.Mem{Base: l.columns[slice], Index: l.slot, Scale: 8, Disp: 8 * l.lanes * i}
-}
-
-func (l *loop) load(slice string) value {
-	return l.each(func(i int, dst operand.Op) { build.VMOVUPD(l.address(slice, i), dst) })
-}
-
-func (l *loop) store(slice string, v value) {
-	for i := range v {
-		build.VMOVUPD(v[i], l.address(slice, i))
-	}
-}
-
-// argument repeats a scalar argument of 64 bits.
-func (l *loop) argument(name string) value {
-	resolved, err := build.Param(name).Resolve()
-	if err != nil {
-		panic(err)
-	}
-	return l.broadcast(resolved.Addr)
-}
-
-// storeFlags writes the flags of this step to the next bytes of a mask.
-func (l *loop) storeFlags(flags reg.GPVirtual, mask reg.Register) {
-	switch at := (operand.Mem{Base: mask}); l.lanes * l.depth {
-	case 8:
-		build.MOVB(flags.As8(), at)
-	case 16:
-		build.MOVW(flags.As16(), at)
-	case 32:
-		build.MOVL(flags, at)
-	default:
-		panic(fmt.Sprintf("no store for %d flags", l.lanes*l.depth))
-	}
-	build.ADDQ(operand.U8(l.lanes*l.depth/8), mask)
-}
