@@ -1,0 +1,110 @@
+package chol
+
+import (
+	"github.com/lapfield/lapfield/internal/dense"
+)
+
+// An eliminator factors one front after another.
+type eliminator struct {
+	stacks
+	room     []float64         // for the pivot columns of a front
+	held     map[int][]float64 // updates that are kept outside the stacks
+	children []child
+}
+
+// A child is a finished front whose update is still to be added in.
+type child struct {
+	update   dense.Strips
+	relative []int32
+	split    int
+	runs     []run
+}
+
+func lowerTriangle(data []float64) dense.Strips {
+	return dense.Strips{Data: data, Stride: dense.Tile, Growth: dense.Tile}
+}
+
+// subtrees factors the whole subtrees in [from, to).
+func (e *eliminator) subtrees(f *Factor, values []float64, from, to int) *PivotError {
+	e.used = [2]int{}
+	for i := from; i < to; i++ {
+		var update []float64
+		if fr := &f.fronts[i]; int(fr.parent) >= to {
+			update = e.held[i]
+		} else {
+			update = e.push(fr.side, fr.updateSize())
+		}
+		if err := e.eliminate(f, values, i, update, 1, false); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// eliminate factors front i. With F = [F₁₁; F₂₁] its pivot columns, it stores
+// L₁₁ = chol(F₁₁) and L₂₁ = F₂₁·L₁₁⁻ᵀ, and writes F₂₂ − L₂₁·L₂₁ᵀ to update.
+func (e *eliminator) eliminate(f *Factor, values []float64, i int, update []float64, workers int, aboveTasks bool) *PivotError {
+	fr := &f.fronts[i]
+	e.collect(f.Analysis, i, aboveTasks)
+	b := block{
+		Kernels: f.kernels, front: fr, workers: workers,
+		Strips: dense.Strips{Data: e.room[:fr.pivotSize()], Stride: fr.stride()},
+		out:    f.values[fr.values:f.after(i).values],
+	}
+	clear(b.Data)
+	for _, en := range f.entries[fr.entries:f.after(i).entries] {
+		b.Data[en.target] = values[en.source]
+	}
+	for k := range e.children {
+		e.children[k].addToPivots(f.kernels, b.Strips)
+	}
+	pivotStrips := strips(fr.pivots)
+	if !b.factor(0, pivotStrips) {
+		return &PivotError{Index: int(f.order[int(fr.first)+b.done]), Pivot: b.pivot, front: i}
+	}
+	if fr.rest > 0 {
+		b.subtract(lowerTriangle(update), b.From(pivotStrips, 0), strips(fr.rest), strips(fr.rest), int(fr.pivots), false)
+		for k := range e.children {
+			e.children[k].addToUpdate(f.kernels, lowerTriangle(update), pivotStrips)
+		}
+	}
+	return nil
+}
+
+// collect takes the updates of the children of front i.
+func (e *eliminator) collect(a *Analysis, i int, aboveTasks bool) {
+	e.children = e.children[:0]
+	a.children(i, func(c int) {
+		f := &a.fronts[c]
+		var update []float64
+		if aboveTasks {
+			update = e.held[c]
+		}
+		if update == nil {
+			update = e.pop(f.side, f.updateSize())
+		}
+		e.children = append(e.children, child{lowerTriangle(update), a.relative[f.rows+f.pivots:][:f.rest], int(f.split), a.runs[f.runs:a.after(c).runs]})
+	})
+}
+
+// rows returns the child's update from the first row of r and the given column on.
+func (c *child) rows(r run, column int) []float64 {
+	return c.update.Data[dense.Triangle(int(r.from>>3))*dense.Tile+column*dense.Height+int(r.from&7):]
+}
+
+// addToPivots adds the columns of the update that are pivots of the parent. Like
+// addToUpdate, it also adds some entries above the diagonal, which nothing reads.
+func (c *child) addToPivots(k *dense.Kernels, pivots dense.Strips) {
+	for _, r := range c.runs {
+		k.Expand(pivots.Data[int(r.strip)*pivots.Stride:], c.rows(r, 0), c.relative[:min(c.split, int(r.to))], r.mask)
+	}
+}
+
+// addToUpdate adds the other columns.
+func (c *child) addToUpdate(k *dense.Kernels, update dense.Strips, pivotStrips int) {
+	for _, r := range c.runs {
+		if strip := int(r.strip) - pivotStrips; strip >= 0 {
+			k.Expand(update.Data[dense.Triangle(strip)*dense.Tile:], c.rows(r, c.split), c.relative[c.split:r.to], r.mask)
+		}
+	}
+}

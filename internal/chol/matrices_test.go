@@ -1,0 +1,101 @@
+package chol
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// A matrix is a test case.
+type matrix struct {
+	Pattern
+	values []float64
+}
+
+// fromEdges returns a diagonally dominant matrix with random weights on the edges.
+func fromEdges(rng *rand.Rand, n int, edges [][2]int) matrix {
+	rows := make([]map[int]float64, n)
+	for i := range rows {
+		rows[i] = map[int]float64{i: 0.1 + rng.Float64()}
+	}
+	for _, e := range edges {
+		if i, j, w := e[0], e[1], rng.Float64(); i != j {
+			rows[i][i], rows[j][j] = rows[i][i]+w, rows[j][j]+w
+			rows[i][j], rows[j][i] = rows[i][j]-w, rows[j][i]-w
+		}
+	}
+	m := matrix{Pattern: Pattern{Start: []int{0}}}
+	for _, row := range rows {
+		from := len(m.Index)
+		for j := range row {
+			m.Index = append(m.Index, j)
+		}
+		slices.Sort(m.Index[from:])
+		for _, j := range m.Index[from:] {
+			m.values = append(m.values, row[j])
+		}
+		m.Start = append(m.Start, len(m.Index))
+	}
+	return m
+}
+
+func lattice(rng *rand.Rand, nx, ny, nz int) matrix {
+	var edges [][2]int
+	for v := range nx * ny * nz {
+		if v%nx > 0 {
+			edges = append(edges, [2]int{v, v - 1})
+		}
+		if v/nx%ny > 0 {
+			edges = append(edges, [2]int{v, v - nx})
+		}
+		if v >= nx*ny {
+			edges = append(edges, [2]int{v, v - nx*ny})
+		}
+	}
+	return fromEdges(rng, nx*ny*nz, edges)
+}
+
+func randomGraph(rng *rand.Rand, n, count int) matrix {
+	edges := make([][2]int, count)
+	for k := range edges {
+		edges[k] = [2]int{rng.IntN(n), rng.IntN(n)}
+	}
+	return fromEdges(rng, n, edges)
+}
+
+func star(rng *rand.Rand, n int) matrix {
+	edges := make([][2]int, n)
+	for k := range edges {
+		edges[k] = [2]int{n / 2, k}
+	}
+	return fromEdges(rng, n, edges)
+}
+
+func (m matrix) dense() *mat.SymDense {
+	d := mat.NewSymDense(m.size(), nil)
+	for i := range m.size() {
+		for k, j := range m.row(i) {
+			d.SetSym(i, j, m.values[m.Start[i]+k])
+		}
+	}
+	return d
+}
+
+func (m matrix) times(x []float64) []float64 {
+	y := make([]float64, len(x))
+	for i := range y {
+		for k, j := range m.row(i) {
+			y[i] += m.values[m.Start[i]+k] * x[j]
+		}
+	}
+	return y
+}
+
+func normals(rng *rand.Rand, n int) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = rng.NormFloat64()
+	}
+	return x
+}

@@ -1,0 +1,209 @@
+package chol
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/james-bowman/sparse"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/internal/huge"
+)
+
+// A Pattern holds the positions of a symmetric matrix: row i has the columns
+// Index[Start[i]:Start[i+1]], in ascending order and with i among them.
+type Pattern struct{ Start, Index []int }
+
+func (p Pattern) size() int       { return len(p.Start) - 1 }
+func (p Pattern) row(i int) []int { return p.Index[p.Start[i]:p.Start[i+1]] }
+
+// find returns where the entry (i, j) is stored, if it is.
+func (p Pattern) find(i, j int) (int, bool) {
+	k, found := slices.BinarySearch(p.row(i), j)
+	return p.Start[i] + k, found
+}
+
+// Canonical returns the pattern and the values of a, which must be square, finite
+// and symmetric. Entries may come in any order, and duplicates are summed. The
+// results may share memory with a.
+func Canonical(a *sparse.CSR) (Pattern, []float64, error) {
+	p, values, err := arrays(a)
+	if err != nil {
+		return Pattern{}, nil, err
+	}
+	if !p.isCanonical() {
+		p, values = rebuild(p, values)
+	}
+	return p, values, p.checkValues(values, make([]int32, p.size()))
+}
+
+// Gather writes to dst the values of a, which is checked as by [Canonical] and
+// must be zero outside p. scratch has a place for each row. Nothing is allocated
+// if a has exactly the pattern p.
+func (p Pattern) Gather(dst []float64, a *sparse.CSR, scratch []int32) error {
+	if a != nil {
+		raw := a.RawMatrix()
+		if raw.I == p.size() && raw.J == raw.I && len(raw.Data) == len(dst) &&
+			slices.Equal(raw.Indptr, p.Start) && slices.Equal(raw.Ind, p.Index) {
+			copy(dst, raw.Data)
+			return p.checkValues(dst, scratch)
+		}
+	}
+	q, values, err := Canonical(a)
+	if err != nil {
+		return err
+	}
+	if q.size() != p.size() {
+		return fault.Invalid("the matrix has %d rows, but the factor has %d; make a new factor", q.size(), p.size())
+	}
+	clear(dst)
+	for i := range q.size() {
+		for k := q.Start[i]; k < q.Start[i+1]; k++ {
+			if at, found := p.find(i, q.Index[k]); found {
+				dst[at] = values[k]
+			} else if values[k] != 0 {
+				return fault.Invalid("entry (%d, %d) is not in the pattern that was analysed; make a new factor", i, q.Index[k])
+			}
+		}
+	}
+	return nil
+}
+
+// arrays returns the arrays of a once they are known to be safe to index.
+func arrays(a *sparse.CSR) (Pattern, []float64, error) {
+	if a == nil {
+		return Pattern{}, nil, fault.Invalid("the matrix is nil; pass one such as Mesh.K gives")
+	}
+	raw := a.RawMatrix()
+	n := raw.I
+	if n < 1 || raw.J != n {
+		return Pattern{}, nil, fault.Invalid("the matrix is %d × %d; it must be square and not empty", n, raw.J)
+	}
+	if len(raw.Indptr)-1 != n || raw.Indptr[0] != 0 || !slices.IsSorted(raw.Indptr) || raw.Indptr[n] > min(len(raw.Ind), len(raw.Data)) {
+		return Pattern{}, nil, fault.Invalid("the matrix's row pointers are malformed; they must be %d numbers that rise from 0 to at most %d",
+			n+1, min(len(raw.Ind), len(raw.Data)))
+	}
+	p := Pattern{raw.Indptr, raw.Ind[:raw.Indptr[n]]}
+	if err := checkInput(p); err != nil {
+		return Pattern{}, nil, err
+	}
+	for k, j := range p.Index {
+		if j < 0 || j >= n {
+			i, _ := slices.BinarySearch(p.Start, k+1)
+			return Pattern{}, nil, fault.Invalid("row %d has an entry in column %d; columns run from 0 to %d", i-1, j, n-1)
+		}
+	}
+	return p, raw.Data[:len(p.Index)], nil
+}
+
+// isCanonical reports whether p keeps the promises of its type. In a symmetric
+// pattern, the entries of column j turn up in the order in which row j lists them.
+func (p Pattern) isCanonical() bool {
+	met := make([]int32, p.size())
+	for i := range met {
+		row := p.row(i)[met[i]:]
+		if len(row) == 0 || row[0] != i {
+			return false
+		}
+		for k, j := range row[1:] {
+			if mirror := p.Start[j] + int(met[j]); j <= row[k] || mirror == p.Start[j+1] || p.Index[mirror] != i {
+				return false
+			}
+			met[j]++
+		}
+	}
+	return true
+}
+
+// rebuild sorts and merges entries, and adds zeros where the pattern needs them.
+func rebuild(p Pattern, values []float64) (Pattern, []float64) {
+	type entry struct {
+		column int
+		value  float64
+	}
+	rows := make([][]entry, p.size())
+	for i := range rows {
+		rows[i] = append(rows[i], entry{i, 0})
+		for k, j := range p.row(i) {
+			rows[i] = append(rows[i], entry{j, values[p.Start[i]+k]})
+			rows[j] = append(rows[j], entry{i, 0})
+		}
+	}
+	q, sums := Pattern{Start: make([]int, 1, len(p.Start))}, []float64(nil)
+	for _, row := range rows {
+		slices.SortStableFunc(row, func(a, b entry) int { return cmp.Compare(a.column, b.column) })
+		for k, e := range row {
+			if k == 0 || e.column != row[k-1].column {
+				q.Index, sums = append(q.Index, e.column), append(sums, 0)
+			}
+			sums[len(sums)-1] += e.value
+		}
+		q.Start = append(q.Start, len(q.Index))
+	}
+	return q, sums
+}
+
+// checkValues refuses values that are not finite, or not symmetric to rounding.
+func (p Pattern) checkValues(values []float64, met []int32) error {
+	clear(met)
+	for i := range met {
+		diagonal := p.Start[i] + int(met[i])
+		if x := values[diagonal]; x-x != 0 {
+			return errNotFinite(i, i, x)
+		}
+		for k := diagonal + 1; k < p.Start[i+1]; k++ {
+			j := p.Index[k]
+			if x, y := values[k], values[p.Start[j]+int(met[j])]; x-y != 0 {
+				if err := p.checkPair(values, i, j, x, y); err != nil {
+					return err
+				}
+			}
+			met[j]++
+		}
+	}
+	return nil
+}
+
+// checkPair judges the entries x at (i, j) and y at (j, i), which differ.
+func (p Pattern) checkPair(values []float64, i, j int, x, y float64) error {
+	const rounding = 1e-13 // relative to the diagonal, as the factor's own error is
+	ii, _ := p.find(i, i)
+	jj, _ := p.find(j, j)
+	switch {
+	case x-x != 0:
+		return errNotFinite(i, j, x)
+	case y-y != 0:
+		return errNotFinite(j, i, y)
+	case math.Abs(x-y) > rounding*math.Sqrt(math.Abs(values[ii]))*math.Sqrt(math.Abs(values[jj])):
+		return fault.Invalid("entry (%d, %d) is %v but entry (%d, %d) is %v; the matrix must be symmetric, with both triangles stored", i, j, x, j, i, y)
+	}
+	return nil
+}
+
+func errNotFinite(i, j int, x float64) error {
+	return fault.Invalid("entry (%d, %d) is %v; every entry must be finite", i, j, x)
+}
+
+// Points copies the positions of n unknowns, one a row of m. Nil gives nil.
+func Points(m mat.Matrix, n int) ([][3]float64, error) {
+	if d, ok := m.(*mat.Dense); m == nil || ok && d == nil {
+		return nil, nil
+	}
+	rows, columns := m.Dims()
+	if rows != n || columns < 1 || columns > 3 {
+		return nil, fault.Invalid("Points is %d × %d; it needs a row for each of the %d unknowns and 1 to 3 columns, or leave it nil", rows, columns, n)
+	}
+	points := huge.Make[[3]float64](n)
+	for i := range points {
+		for j := range columns {
+			x := m.At(i, j)
+			if x-x != 0 {
+				return nil, fault.Invalid("coordinate %d of point %d is %v; give finite Points, or none", j, i, x)
+			}
+			points[i][j] = x
+		}
+	}
+	return points, nil
+}

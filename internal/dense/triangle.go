@@ -1,0 +1,44 @@
+package dense
+
+import "math"
+
+// Triangle returns the number of entries in a triangle with n rows.
+func Triangle(n int) int { return n * (n + 1) >> 1 }
+
+// Factor writes the Cholesky factor of the leading width × width block of a
+// strip to triangle: row after row, with the reciprocal of each diagonal entry.
+// It returns width, or the first column whose pivot is not positive and finite,
+// with that pivot.
+func Factor(triangle, strip []float64, width int) (done int, pivot float64) {
+	for i := range width {
+		row := triangle[Triangle(i):][:i+1]
+		pivot = strip[i*Height+i]
+		above := triangle
+		for j := range i {
+			sum := strip[j*Height+i]
+			for k, t := range above[:j] {
+				sum -= t * row[k]
+			}
+			sum *= above[j]
+			row[j], above = sum, above[j+1:]
+			pivot -= sum * sum
+		}
+		if !(pivot > 0 && pivot <= math.MaxFloat64) {
+			return i, pivot
+		}
+		row[i] = 1 / math.Sqrt(pivot)
+	}
+	return width, pivot
+}
+
+// DivideRow replaces the row vector y by y·T⁻¹, for a triangle from [Factor].
+func DivideRow(y, triangle []float64) {
+	for i := len(y) - 1; i >= 0; i-- {
+		row := triangle[Triangle(i):][:i+1]
+		yi := y[i] * row[i]
+		y[i] = yi
+		for j, t := range row[:i] {
+			y[j] -= t * yi
+		}
+	}
+}
