@@ -14,7 +14,8 @@ import (
 type Analysis struct {
 	pattern Pattern // only read by Inverse
 	order   []int32
-	fronts  []front // in postorder; one more beyond its length marks the ends of the arrays
+	places  func() []int32 // its inverse
+	fronts  []front        // in postorder; one more beyond its length marks the ends of the arrays
 
 	rows     []int32 // of each front: its pivots, then the rest in ascending order
 	relative []int32 // parallel to rows: the place of a later row among the parent's pivots, or else among its rest
@@ -23,8 +24,8 @@ type Analysis struct {
 	panels   []dense.Panel
 	flops    float64
 
-	kernels                     *dense.Kernels
-	schedules, vectors, inverts sync.Pool
+	kernels                               *dense.Kernels
+	schedules, vectors, blocks, inverters sync.Pool
 }
 
 // An entry of A goes from a place in the values to a place in its front. The
@@ -63,6 +64,7 @@ func analyse(p Pattern, g graph, perm []int32) (*Analysis, error) {
 	for i, v := range vertex {
 		a.order[i] = perm[v]
 	}
+	a.places = sync.OnceValue(func() []int32 { return inverse(a.order) })
 	a.layOut()
 	a.findRows(g, vertex, frontOf)
 	a.findEntries(g, vertex, place)

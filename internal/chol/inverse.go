@@ -37,11 +37,11 @@ func (a *Analysis) newInverter() *inverter {
 // to its Index. It runs the factorisation backwards (Takahashi, Fagan and Chin,
 // 1973), at two to three times its cost.
 func (f *Factor) Inverse(dst []float64) {
-	v, _ := f.inverts.Get().(*inverter)
+	v, _ := f.inverters.Get().(*inverter)
 	if v == nil {
 		v = f.newInverter()
 	}
-	defer f.inverts.Put(v)
+	defer f.inverters.Put(v)
 	clear(dst[:len(f.pattern.Index)])
 	for i := len(f.fronts) - 1; i >= 0; i-- {
 		fr := &f.fronts[i]
