@@ -37,8 +37,7 @@ type unitLaw interface {
 //
 // where G is [Model.Green], and k(w) is −log(1 − w) for Laplace noise and
 // 1 − √(1 − 2w) for NIG. That takes some tens of milliseconds. The density and
-// both tails then have a relative error below 1e-6 wherever they do not
-// underflow.
+// both tails then have a relative error below 1e-6, out to probabilities of 1e-300.
 //
 // The errors are those of [Model.Validate]; [ErrTooLarge] if float64 cannot hold
 // the law, as when τ/κ^dim is so small that the field is often within 1e-260 of
@@ -82,8 +81,9 @@ func (d *Marginal) Prob(x float64) float64 {
 	return d.law.Prob(d.toUnit(x), -math.Log(d.scale))
 }
 
-// LogProb returns the log density at x. It stays finite where the density
-// underflows, but takes milliseconds there.
+// LogProb returns the log density at x. Beyond probabilities of 1e-300 it stays
+// finite, but takes milliseconds and may err by 1e-3 of its value; it is NaN if
+// even that is out of reach.
 func (d *Marginal) LogProb(x float64) float64 {
 	if !d.made() {
 		return math.NaN()

@@ -50,12 +50,19 @@ func NewModel(dim int, family noise.Family, s Summary) (Model, error) {
 	if s.Mean != 0 {
 		m.Noise.Gamma += s.Mean / m.driftMean(1)
 	}
-	if m.Validate(dim) != nil || min(m.Noise.Sigma, m.Noise.Tau) < 0x1p-1022 ||
-		!(math.Abs(m.Mean(dim)-s.Mean) <= 1e-6*max(s.StdDev, math.Abs(s.Mean))) {
+	if !m.Summary(dim).matches(s) {
 		return Model{}, fault.Invalid("sampler: float64 cannot hold the parameters for %+v; "+
 			"use units that bring Range and StdDev nearer to 1, or a less extreme shape", s)
 	}
 	return m, nil
+}
+
+// matches reports whether s is want, but for rounding.
+func (s Summary) matches(want Summary) bool {
+	near := func(a, b, scale float64) bool { return math.Abs(a-b) <= 1e-6*max(math.Abs(b), scale) }
+	return near(s.Range, want.Range, 0) && near(s.Smoothness, want.Smoothness, 0) &&
+		near(s.Mean, want.Mean, want.StdDev) && near(s.StdDev, want.StdDev, 0) &&
+		near(s.Skewness, want.Skewness, 1) && near(s.ExKurtosis, want.ExKurtosis, 1)
 }
 
 func (s Summary) validate(dim int) error {
@@ -106,20 +113,20 @@ func (m *Model) matchShape(dim int, s Summary) error {
 	skewness := func(mu float64) float64 { // at the kurtosis of s
 		return third * law(mu).Cumulant(3) * math.Sqrt(s.ExKurtosis/(fourth*law(mu).Cumulant(4)))
 	}
-	low, high, want := 0.0, math.Nextafter(1, 0), math.Abs(s.Skewness)
+	high, want := math.Nextafter(1, 0), math.Abs(s.Skewness)
 	if most := skewness(high); want >= most {
 		return fault.Invalid("sampler: Skewness is %v, but a %v field of this smoothness with ExKurtosis %v has less than "+
 			"%.6g in size; lower it, or raise ExKurtosis above %.6g",
 			s.Skewness, family, s.ExKurtosis, most, s.ExKurtosis*(want/most)*(want/most))
 	}
-	for range 100 {
-		if mid := (low + high) / 2; skewness(mid) <= want {
-			low = mid
-		} else {
-			high = mid
+	// Positive numbers are in the order of their bits, so μ is found a bit at a time.
+	var bits uint64
+	for bit := uint64(1) << 61; bit > 0 && want > 0; bit >>= 1 {
+		if mu := math.Float64frombits(bits | bit); mu <= high && skewness(mu) <= want {
+			bits |= bit
 		}
 	}
-	m.Noise = law(math.Copysign(low, s.Skewness))
+	m.Noise = law(math.Copysign(math.Float64frombits(bits), s.Skewness))
 	m.Noise.Tau = fourth * m.Noise.Cumulant(4) / s.ExKurtosis * math.Pow(m.Kappa, float64(dim))
 	return nil
 }

@@ -25,11 +25,11 @@ const (
 type contour struct {
 	*rule
 	cut    *cut
-	k      complex128 // K(x)
-	width  float64    // a distance from x within which the integrand varies little
-	rays   [2][]rayNode
-	along  []cutNode // from x back towards the edge
-	alongU float64   // the trapezoid variable of the next of these
+	k      complex128   // K(x)
+	width  float64      // a distance from x within which the integrand varies little
+	rays   [3][]rayNode // leaning left, upright, and leaning right
+	along  []cutNode    // from x back towards the edge
+	alongU float64      // the trapezoid variable of the next of these
 }
 
 type rayNode struct {
@@ -54,14 +54,14 @@ func newContour(r *rule, c *cut) *contour {
 // The lower it is, the less the integral has to cancel.
 func (c *contour) exponent(y float64) float64 { return real(c.k) - c.x*y }
 
-// integrate returns the density at y, using the ray that leans towards the sign of toward.
+// integrate returns the density at y, using the ray that leans toward −1, 0 or 1.
 func (c *contour) integrate(y, toward float64) estimate {
 	// Logs are relative to −base·y, which far in a tail would swamp all else.
 	base, start := c.x, real(c.k)
 	logCut := math.Inf(-1)
 	if c.onCut {
 		base, start = c.edge(), start-c.beyond(c.level)*y
-		logCut = c.alongCut(y)
+		logCut = c.alongCut(y, start+math.Log(c.x)-20)
 		if start+math.Log(c.x)+10 < logCut-negligible {
 			return estimate{logCut - base*y - math.Log(math.Pi), 0}
 		}
@@ -97,10 +97,7 @@ func (c *contour) alongRay(y, toward, sum float64) (total, err float64) {
 }
 
 func (c *contour) rayNode(toward float64, i int) rayNode {
-	ray, angle := &c.rays[0], math.Pi/2-lean
-	if toward < 0 {
-		ray, angle = &c.rays[1], math.Pi/2+lean
-	}
+	ray, angle := &c.rays[int(toward)+1], math.Pi/2-toward*lean
 	if i == len(*ray) {
 		if c.width == 0 {
 			c.width = c.findWidth()
@@ -127,30 +124,31 @@ func (c *contour) findWidth() float64 {
 	return height / 2
 }
 
-// alongCut returns log ∫ exp(Re K − (x − edge) y) sin(Im K) dx over the cut.
-func (c *contour) alongCut(y float64) float64 {
-	atEdge, ok := c.cut.atEdge()
-	if !ok {
+// alongCut returns log ∫ exp(Re K − (x − edge) y) sin(Im K) dx over the cut, with
+// no care for what is negligible beside exp(floor).
+func (c *contour) alongCut(y, floor float64) float64 {
+	if !c.cut.tabulated() {
 		return math.NaN()
 	}
 	// The exponent is at most its value at one of the ends of what remains, and
 	// the other factor only falls.
-	top, count := math.Inf(-1), 0
+	top, count, rest := floor, 0, math.Inf(-1)
 	for ; ; count++ {
 		if count == len(c.along) && !c.extendAlong() {
-			if c.beyond(c.kernel.level(c.deepest))*y > 1e-3 {
-				return c.farTail(y, atEdge)
+			if top < c.cut.atEdge-maxDepth/2 || c.deepest > -maxDepth {
+				rest = c.cut.farTail(y)
 			}
 			break
 		}
 		n := c.along[count]
 		exponent := n.k - n.beyond*y
 		top = max(top, exponent+n.log)
-		if count > crowded && max(exponent, atEdge)+n.log < top-negligible {
+		if count > crowded && max(exponent, c.cut.atEdge)+n.log < top-negligible {
 			break
 		}
 	}
-	var sum float64
+	top = max(top, rest)
+	sum := math.Exp(rest - top)
 	for _, n := range c.along[:count] {
 		if log := n.k - n.beyond*y + n.log - top; log > -negligible {
 			sum += math.Exp(log)
@@ -161,7 +159,7 @@ func (c *contour) alongCut(y float64) float64 {
 
 // extendAlong adds a node nearer to the edge, unless that is out of reach.
 func (c *contour) extendAlong() bool {
-	const cutStep = 0.8 * step
+	const cutStep = 0.2
 	distance, slope := offset(c.alongU, 0)
 	s := c.anchor - distance
 	t, speed := c.logRadius(s)
@@ -178,58 +176,4 @@ func (c *contour) extendAlong() bool {
 	c.along = append(c.along, cutNode{c.beyond(level), k, logIm + logDx})
 	c.alongU += cutStep
 	return true
-}
-
-// farTail is alongCut by Laplace's method, for y so large that the integrand
-// peaks out of reach of the nodes. Its error is below 1, in a log below −1900.
-func (h *side) farTail(y, atEdge float64) float64 {
-	if h.Bounded() && h.deepest > -maxDepth {
-		return atEdge // the term −edge·y is beyond 1e27
-	}
-	// The integrand in t is the volume of the ball times exp(−(x − edge) y) dx/dt.
-	at := func(t float64) (level, steepness, logSpeed float64) {
-		log, steepness := h.Log(t)
-		return h.logTop - log, steepness, math.Log(h.near) + math.Log(steepness) - log
-	}
-	t := -math.Exp(bisect(0, 700, func(u float64) bool {
-		_, _, logSpeed := at(-math.Exp(u))
-		return logSpeed+math.Log(y) < math.Log(h.Dim)
-	}))
-	level, steepness, logSpeed := at(t)
-	_, _, further := at(1.001 * t)
-	curvature := h.Dim * (further - logSpeed) / (0.001 * t)
-	im := math.Pi
-	if h.nig {
-		im = math.Sqrt(math.Pi / 4 * steepness / h.Dim * (1 + h.near/h.far))
-	}
-	return atEdge - h.beyond(level)*y + h.logIntensity + h.LogVolume(t) + logSpeed +
-		math.Log(im) + 0.5*(math.Log(2*math.Pi)-math.Log(curvature))
-}
-
-// edge returns where the cut starts.
-func (h *side) edge() float64 {
-	if h.Bounded() {
-		return h.axisAt(0)
-	}
-	return 0
-}
-
-// beyond returns axisAt(level) − edge, with no cancellation.
-func (h *side) beyond(level float64) float64 {
-	if h.Bounded() {
-		return h.edge() * math.Expm1(level)
-	}
-	return h.axisAt(level)
-}
-
-// bisect returns the point of [low, high] at which past turns true.
-func bisect(low, high float64, past func(float64) bool) float64 {
-	for range 60 {
-		if mid := (low + high) / 2; past(mid) {
-			high = mid
-		} else {
-			low = mid
-		}
-	}
-	return high
 }

@@ -7,7 +7,7 @@ import (
 
 // step is that of the trapezoid rule over space. Its error is about
 // exp(−2πθ/step), where θ ≥ 3π/8 is the angle between a ray and the cut.
-const step = 0.25
+const step = 0.3
 
 // side is the law of Y, or of −Y, as seen from the half-plane Re z ≥ 0.
 //
@@ -55,7 +55,7 @@ func (h *side) unitRadius() float64 { return -(h.logIntensity + h.LogVolume(0)) 
 
 // coreDepth returns by how much the log radius must fall for the integrals of 1
 // and of g over a ball to lose all their digits.
-func (h *side) coreDepth() float64 { return 33 / min(h.Dim, h.Alpha) }
+func (h *side) coreDepth() float64 { return 30 / min(h.Dim, h.Alpha) }
 
 // node returns the node at s that stands for a stretch ds, and its log radius.
 func (h *side) node(s, ds float64) (node, float64) {
@@ -93,7 +93,7 @@ type rule struct {
 // offCut returns the rule for a point short of the edge, or for 0 at level −∞.
 func (h *side) offCut(level float64) *rule {
 	r := &rule{side: h, x: h.axisAt(level), level: level}
-	r.nodes = make([]node, 0, len(h.plain))
+	r.nodes = make([]node, 0, len(h.plain)+64)
 	for _, n := range h.plain {
 		r.add(n)
 	}
@@ -104,11 +104,16 @@ func (h *side) offCut(level float64) *rule {
 // coordinate anchor. It serves other z as near to that point as e^−depth.
 func (h *side) onCut(anchor, depth float64) *rule {
 	t, _ := h.logRadius(anchor)
+	if t < h.innermost { // the singularity is too faint to show in K
+		r := h.offCut(h.level(t))
+		r.onCut, r.anchor = true, anchor
+		return r
+	}
 	r := &rule{side: h, level: h.level(t), onCut: true, anchor: anchor}
 	r.x = h.axisAt(r.level)
-	r.nodes = make([]node, 0, 2*len(h.plain))
+	r.nodes = make([]node, 0, len(h.plain)+256)
 	r.addFromAnchor(-1, depth, func(_, inner float64) bool { return inner < min(t-h.coreDepth(), h.innermost) })
-	r.addFromAnchor(+1, depth, func(distance, _ float64) bool { return distance > 38 })
+	r.addFromAnchor(+1, depth, func(distance, _ float64) bool { return distance > 30 })
 	return r
 }
 

@@ -62,7 +62,10 @@ func New(p Params) (*Density, error) {
 	if d.Centred = math.Abs(d.mean) > 100*sd; d.Centred {
 		d.drift = d.mean
 	}
-	d.cuts = [2]*cut{newCut(newSide(g, p, 1, d.Centred)), newCut(newSide(g, p, -1, d.Centred))}
+	d.cuts[0] = newCut(newSide(g, p, 1, d.Centred))
+	if d.cuts[1] = d.cuts[0]; p.Mu != 0 {
+		d.cuts[1] = newCut(newSide(g, p, -1, d.Centred))
+	}
 	if err := d.findUnit(sd); err != nil {
 		return nil, err
 	}
@@ -111,29 +114,39 @@ func (d *Density) tabulate(sd float64) bool {
 	}
 	breaks := []float64{0}
 	for _, sign := range []float64{1, -1} {
-		// Beyond the bulk, step out by growing factors, and then close in on the end.
-		inner := math.Asinh((max(sign*inv.mean, 0) + sd) / d.unit)
-		if sign*inv.mean < 0 {
-			inner = min(inner, 1)
+		outwards, ok := d.findBreaks(sign, sd, func(v float64) float64 { return logProb(sign*v) + math.Log(d.unit) + v })
+		if !ok {
+			return false
 		}
-		for stride := 1.0; ; {
-			breaks = append(breaks, sign*inner)
-			log := logProb(sign*(inner+stride)) + math.Log(d.unit) + inner + stride
-			for ; log < 3*logUnderflow && stride > 1e-3; log = logProb(sign*(inner+stride)) + math.Log(d.unit) + inner + stride {
-				stride /= 2
-			}
-			if inner, stride = inner+stride, 2*stride; math.IsNaN(log) {
-				return false
-			}
-			if log < logUnderflow && sign*(d.fromTable(sign*inner)-inv.mean) > 0 {
-				breaks = append(breaks, sign*inner)
-				break
-			}
-		}
+		breaks = append(breaks, outwards...)
 	}
 	slices.Sort(breaks)
 	d.table = cheb.Fit(logProb, breaks, cheb.Tolerance{Abs: 1e-8, Rel: 1e-10})
 	return d.table != nil
+}
+
+// findBreaks returns points on one side of 0, the last of them just past where
+// logMass, a rough log density of |v|, underflows.
+func (d *Density) findBreaks(sign, sd float64, logMass func(float64) float64) (breaks []float64, ok bool) {
+	inner := math.Asinh((max(sign*(d.mean-d.drift), 0) + sd) / d.unit)
+	if sign*(d.mean-d.drift) < 0 {
+		inner = min(inner, 1)
+	}
+	for stride := 1.0; len(breaks) < 100; {
+		outer := inner + stride
+		switch log := logMass(outer); {
+		case !(log > 2*logUnderflow) && stride > 1e-3:
+			stride /= 2
+		case math.IsNaN(log):
+			return nil, false
+		case log < logUnderflow:
+			return append(breaks, sign*inner, sign*outer), true
+		default:
+			breaks = append(breaks, sign*inner)
+			inner, stride = outer, 2*stride
+		}
+	}
+	return nil, false
 }
 
 // toTable returns asinh(y/unit), even where that ratio overflows.

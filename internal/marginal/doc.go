@@ -19,7 +19,7 @@
 // has full relative accuracy however small it is.
 //
 // The files follow the method: kernel.go tabulates g, cumulant.go integrates K,
-// contour.go integrates along one path, invert.go chooses the paths, and
-// density.go and cells.go tabulate the log density and its integral. That the
-// integral comes to 1 is a check on all the rest.
+// cut.go tabulates it along the cut, contour.go integrates along one path,
+// invert.go chooses the paths, and density.go and cells.go tabulate the log
+// density and its integral. That the integral comes to 1 is a check on all the rest.
 package marginal

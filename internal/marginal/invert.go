@@ -39,18 +39,24 @@ func (v *inverter) logProb(y float64) float64 {
 	toward := math.Copysign(1, y+v.drift)
 	e := v.screen(best, y, toward)
 	if !e.within(1e-9) {
-		if saddle, ok := v.throughSaddle(y); ok {
+		// A new contour costs far more than one more integral on an old one.
+		if saddle, ok := v.throughSaddle(y); ok && saddle.exponent(saddle.sign*y) < best.exponent(best.sign*y)-0.5 {
 			v.contours, best = append(v.contours, saddle), saddle
 			e = better(e, best.estimate(y, toward))
 		}
 	}
-	if !e.within(1e-9) {
-		e = better(e, best.estimate(y, -toward))
+	for _, other := range []float64{0, -toward} {
+		if !e.within(1e-9) {
+			e = better(e, best.estimate(y, other))
+		}
 	}
-	if !e.within(1e-6) {
-		return math.NaN()
+	switch exponent := best.exponent(best.sign * y); {
+	case e.within(1e-6):
+		return e.log
+	case exponent < -1e10 && (!best.onCut || best.Bounded() && best.level < 1e-8):
+		return exponent // rounding swamps the variation of so large a number, but nothing else counts
 	}
-	return e.log
+	return math.NaN()
 }
 
 // screen is estimate, unless it is plain beforehand that the integral would
@@ -62,14 +68,7 @@ func (v *inverter) screen(c signed, y, toward float64) estimate {
 	return c.estimate(y, toward)
 }
 
-func (c signed) estimate(y, toward float64) estimate {
-	e := c.integrate(c.sign*y, c.sign*toward)
-	// Rounding can swamp the variation of so large an exponent, but then nothing else counts.
-	if exponent := c.exponent(c.sign * y); !e.within(1e-9) && !c.onCut && exponent < -1e10 {
-		return estimate{exponent, 100}
-	}
-	return e
-}
+func (c signed) estimate(y, toward float64) estimate { return c.integrate(c.sign*y, c.sign*toward) }
 
 // within reports whether the error is below tol, or for a log beyond −100, below tol/100 of it.
 func (e estimate) within(tol float64) bool { return e.err <= tol*max(1, -e.log/100) }
@@ -89,17 +88,22 @@ func (v *inverter) throughSaddle(y float64) (signed, bool) {
 		c, sign = v.cuts[1], -1
 	}
 	y *= sign
-	onCut := func(u float64) *rule { return c.onCut(math.Sinh(u), rayDepth) }
 	offCut := func(u float64) *rule { // u is the logit of x/edge
 		level, _ := softplus(-u)
 		return c.offCut(-level)
 	}
-	r, ok := (*rule)(nil), false
+	var (
+		r  *rule
+		ok bool
+	)
+	low := -300.0
 	if c.Bounded() {
-		r, ok = findSaddle(offCut, -300, 60, sign*v.mean, y)
+		r, ok = findSaddle(offCut, low, 60, sign*v.mean, y)
+		low = 0
 	}
 	if !ok {
-		r, ok = findSaddle(onCut, math.Asinh(c.first+20), math.Asinh(c.last), sign*v.mean, y)
+		t, _ := c.logRadius(c.last)
+		r, ok = findSaddle(c.ruleAt, low, c.level(t), sign*v.mean, y)
 	}
 	if !ok {
 		return signed{}, false
