@@ -11,6 +11,9 @@ type Options struct {
 	// Tol is the relative error of a fractional power; zero means 1e-8.
 	Tol float64
 
+	// Route forces one method for a power; zero means [Automatic].
+	Route Route
+
 	// Workers is the most goroutines to use; zero means GOMAXPROCS.
 	Workers int
 }
