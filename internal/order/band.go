@@ -32,27 +32,23 @@ const (
 	stuck                          // reached by a search that failed, so no later one can pass
 )
 
-// refine turns the two-sided cut c into a separator, and returns the new counts.
-// near includes every left vertex with a neighbour on the right. The band reaches
-// about depth layers to each side.
-func (b *band) refine(d *dissection, near []int32, c cut, depth int) cut {
-	b.members = b.members[:0]
-	for _, v := range near {
-		for _, u := range d.neighbours(v) {
-			if d.side[u] == right {
-				b.members = append(b.members, v)
-				d.nodes[v] = node{feeder: v}
-				break
-			}
-		}
+// refine marks a separator near the unrefined cut plain, and returns its counts.
+// The band is deeper the more layers the piece has, as more is then at stake.
+func (b *band) refine(d *dissection, border []int32, plain cut) cut {
+	b.members = append(b.members[:0], border...)
+	for _, v := range border {
+		d.nodes[v] = node{feeder: v}
 	}
-	border := len(b.members)
-	b.grow(d, min((depth-1)*border, c[left]/4), min((depth-1)*border, c[right]/4))
+	c := cut{plain[left] + len(border), plain[right]}
+	layers := (c[left] + c[right]) / (len(border) + 1)
+	room := min(1+layers/24, 7) * len(border)
+	b.grow(d, min(room, c[left]/4), min(room, c[right]/4))
+	b.queue = resize(b.queue, len(b.members)+1)
 	for i, v := range b.sources {
 		b.augment(d, v, int32(i+1))
 	}
 	best := b.settle(d, c)
-	if plain := (cut{c[left] - border, c[right], border}); !best.beats(plain) {
+	if !best.beats(plain) {
 		for _, v := range b.members {
 			d.side[v] = side(bit(d.nodes[v].layer > 0) + 2*bit(d.nodes[v].layer == 0))
 		}
@@ -92,47 +88,42 @@ func (b *band) grow(d *dissection, nLeft, nRight int) {
 // augment looks for one more path, from the source root. It follows steps towards
 // the right rim at once, and tries the others breadth first.
 func (b *band) augment(d *dissection, root, search int32) {
-	nodes := d.nodes
-	queue := b.queue[:0]
-	head := 0
+	nodes, queue := d.nodes, b.queue
+	var head, tail int
 	for entry, exit := int32(none), root; ; exit = nodes[entry].feeder {
-		ahead, layer := int32(none), nodes[exit].layer
-		if at := &nodes[exit]; at.seen < search { // back along the path through exit
-			at.seen, at.parent = search, entry
-			queue = append(queue, exit)
-		}
+		// The exit leads back along its own path, and to each neighbour.
+		fresh := tail
+		queue[tail] = exit
+		tail += bit(nodes[exit].seen < search)
 		for _, u := range d.neighbours(exit) {
+			queue[tail] = u
+			tail += bit(nodes[u].seen < search)
+		}
+		ahead, layer := int32(none), nodes[exit].layer
+		for _, u := range queue[fresh:tail] {
 			at := &nodes[u]
-			if at.seen >= search {
-				continue
-			}
 			at.seen, at.parent = search, entry
 			if at.feeder == none {
 				for ; nodes[u].parent != none; u = nodes[u].parent {
 					nodes[u].feeder = nodes[nodes[u].parent].feeder
 				}
 				nodes[u].feeder = root
-				b.queue = queue
 				return
 			}
-			queue = append(queue, u)
-			if at.feeder == u && at.layer > layer {
-				ahead = u
-			}
+			ahead += (u - ahead) & -int32(bit(at.feeder == u)&bit(at.layer > layer))
 		}
 		if entry = ahead; entry == none {
-			if head == len(queue) {
+			if head == tail {
 				break
 			}
 			entry = queue[head]
 			head++
 		}
 	}
-	for _, v := range queue {
+	for _, v := range queue[:tail] {
 		nodes[v].seen = stuck
 	}
 	nodes[root].feeder = root
-	b.queue = queue
 }
 
 // settle reads the separator off the failed searches, and empties the band. A

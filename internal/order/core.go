@@ -3,13 +3,16 @@ package order
 import (
 	"math"
 	"slices"
+
+	"github.com/lapfield/lapfield/internal/huge"
 )
 
 // A core is the part of a graph that is worth dissecting. It is numbered breadth
 // first, so that neighbours lie close in memory whatever the caller's numbering.
 type core struct {
 	Graph
-	original   []int32 // the caller's number of each vertex; a stretch of the final order
+	original   []int32 // the caller's number of each vertex
+	order      []int32 // the core's stretch of the permutation, in its own numbers
 	components []span  // those that are still to be ordered
 }
 
@@ -28,17 +31,21 @@ const narrow = 8
 // extractCore fills perm with the trees that hang off g, then the core, then the
 // vertices of very high degree.
 func extractCore(g *Graph, perm []int32) *core {
-	number := make([]int32, len(perm))
+	number := huge.Make[int32](len(perm))
 	hubs := removeHubs(g, number)
 	copy(perm[len(perm)-len(hubs):], hubs)
 	trees := peelTrees(g, number, hubs, perm[:0])
 
-	c := &core{original: perm[len(trees) : len(perm)-len(hubs)]}
-	if len(c.original) == 0 {
+	c := &core{order: perm[len(trees) : len(perm)-len(hubs)]}
+	if len(c.order) == 0 {
 		return c
 	}
-	c.Start = make([]int32, len(c.original)+1)
-	c.Adj = make([]int32, len(g.Adj))
+	for v := range c.order {
+		c.order[v] = int32(v)
+	}
+	c.original = huge.Make[int32](len(c.order) + 1)
+	c.Start = huge.Make[int32](len(c.order) + 1)
+	c.Adj = huge.Make[int32](len(g.Adj) + 1)
 	var next int32
 	for root := range number {
 		if number[root] != unvisited {
@@ -52,7 +59,7 @@ func extractCore(g *Graph, perm []int32) *core {
 				number[v] = unvisited
 			}
 			c.search(g, number, c.original[end-1], next)
-			slices.Reverse(c.original[next:end])
+			slices.Reverse(c.order[next:end])
 		}
 		next = end
 	}
@@ -76,7 +83,7 @@ func removeHubs(g *Graph, number []int32) (hubs []int32) {
 // peelTrees removes vertices with at most one neighbour left, for as long as
 // there are any, and appends them to order. Eliminating them causes no fill.
 func peelTrees(g *Graph, number, hubs, order []int32) []int32 {
-	degree := make([]int32, len(number))
+	degree := huge.Make[int32](len(number))
 	for v := range degree {
 		degree[v] = g.degree(int32(v))
 	}
@@ -106,22 +113,31 @@ func (c *core) search(g *Graph, number []int32, root, first int32) (end, width i
 	queue, adj, edges := c.original, c.Adj, c.Start[first]
 	queue[first], number[root] = root, first
 	end = first + 1
-	for head := first; head < end; head++ {
+	for head := first; head < end; {
+		// Each loop has independent loads, so that their cache misses overlap.
 		width = max(width, end-head)
-		for _, u := range g.neighbours(queue[head]) {
-			k := number[u]
-			if k == removed {
-				continue
-			}
-			if k == unvisited {
-				k = end
-				number[u], queue[k] = k, u
-				end++
-			}
-			adj[edges] = k
-			edges++
+		batch := queue[head:min(end, head+256)]
+		start := c.Start[head+1:]
+		for i, v := range batch {
+			start[i] = g.Adj[g.Start[v]]
 		}
-		c.Start[head+1] = edges
+		from := edges
+		for i, v := range batch {
+			for _, u := range g.neighbours(v) {
+				adj[edges] = u
+				edges += int32(bit(number[u] != removed))
+			}
+			start[i] = edges
+		}
+		for e := from; e < edges; e++ {
+			u := adj[e]
+			k := number[u]
+			fresh := int32(bit(k == unvisited))
+			k += (end - unvisited) & -fresh
+			adj[e], number[u], queue[end] = k, k, u
+			end += fresh
+		}
+		head += int32(len(batch))
 	}
 	return end, width
 }

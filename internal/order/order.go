@@ -1,15 +1,16 @@
 // Package order finds elimination orders that keep a Cholesky factor sparse.
 //
-// The method is nested dissection. A piece of the graph is cut in two, by a
-// plane where there are coordinates and by multilevel bisection where there are
-// none or they serve badly. A maximum flow then finds the smallest separator
-// near that cut, which is numbered after both halves. Small pieces are ordered
-// greedily on bit sets.
+// The method is nested dissection. A piece of the graph is cut in two by a
+// plane, or by multilevel bisection where planes serve badly; without
+// coordinates, distances in the graph stand in for them. A maximum flow then
+// finds the smallest separator near that cut, which is numbered after both
+// halves. Small pieces are ordered by minimum degree on bit sets.
 package order
 
 import (
 	"slices"
 
+	"github.com/lapfield/lapfield/internal/huge"
 	"github.com/lapfield/lapfield/internal/parallel"
 )
 
@@ -31,23 +32,23 @@ func (g *Graph) neighbours(v int32) []int32 { return g.Adj[g.Start[v]:g.Start[v+
 func Dissect(g Graph, points [][3]float64, workers int) []int32 {
 	perm := make([]int32, g.size())
 	core := extractCore(&g, perm)
-	if len(core.components) == 0 {
+	if core.size() == 0 {
 		return perm
 	}
-	d := newDissection(core.Graph, newSites(core, points))
-	order := make([]int32, core.size())
-	for v := range order {
-		order[v] = int32(v)
+	sites, planeLoad := sitesFromPoints(core, points, workers), float64(planarLoad)
+	if sites == nil {
+		sites, planeLoad = sitesFromGraph(core), 0
 	}
+	d := newDissection(core.Graph, sites)
+	order := core.order
 	pieces := make([]piece, len(core.components))
 	for i, c := range core.components {
-		pieces[i].vertices = order[c.from:c.to]
+		pieces[i] = piece{vertices: order[c.from:c.to], planeLoad: planeLoad}
 	}
 	d.run(pieces, len(order), max(workers, 1))
 	for i, v := range order {
 		order[i] = core.original[v]
 	}
-	copy(core.original, order)
 	return perm
 }
 
@@ -65,13 +66,15 @@ const (
 // the same time.
 type dissection struct {
 	Graph
-	sites []site // nil without coordinates
+	sites []site
 	side  []side
 	nodes []node
+	slot  []int32 // an index within the piece, or finished
 }
 
 func newDissection(g Graph, sites []site) *dissection {
-	d := &dissection{Graph: g, sites: sites, side: make([]side, g.size()), nodes: make([]node, g.size())}
+	n := g.size()
+	d := &dissection{Graph: g, sites: sites, side: make([]side, n), nodes: huge.Make[node](n), slot: huge.Make[int32](n)}
 	for v := range d.nodes {
 		d.nodes[v].seen = outside
 	}
@@ -80,18 +83,24 @@ func newDissection(g Graph, sites []site) *dissection {
 
 // A piece is a stretch of the order that is still to be arranged.
 type piece struct {
-	vertices []int32
-	stride   *stride // as last measured on an enclosing piece
+	vertices  []int32
+	planeLoad float64 // up to which a plane is taken without trying the graph
+	bestLoad  float64 // of the last enclosing cut for which both were tried
 }
 
 // A worker holds the buffers of one goroutine.
 type worker struct {
 	*dissection
-	band   band
-	leaf   leaf
-	near   []int32
-	spare  []int32
-	sample []int32
+	band     band
+	leaf     leaf
+	bisector bisector
+
+	sample  []int32 // of the piece's vertices
+	border  []int32 // of the plane's cut
+	near    []int32 // vertices close to a cut
+	crossed []side  // for each of them, the planes that its edges cross
+	saved   []side  // the sides under the other method
+	spare   []int32
 }
 
 // run orders the pieces, which have total vertices between them. It splits them
@@ -148,9 +157,12 @@ func (w *worker) split(p piece) (a, b piece) {
 		} else {
 			p.vertices[next[separator]] = v
 			next[separator]++
+			w.slot[v] = finished
 		}
 	}
-	return piece{p.vertices[:c[left]], p.stride}, piece{p.vertices[c[left]:next[right]], p.stride}
+	a, b = p, p
+	a.vertices, b.vertices = p.vertices[:c[left]], p.vertices[c[left]:next[right]]
+	return a, b
 }
 
 // resize returns a slice of length n with arbitrary contents, reusing s if it can.

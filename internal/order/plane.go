@@ -1,186 +1,147 @@
 package order
 
-import (
-	"math"
-	"slices"
-)
-
-// A site is a vertex's position on an integer grid, so that cuts are exact.
-type site struct {
-	x, y, z int32
-	reach   int32 // no neighbour is further away along any axis
-}
-
-// gridBits leaves room in an int32 for differences of projections.
-const gridBits = 28
+import "slices"
 
 // A direction is the normal of a cutting plane.
 type direction struct{ x, y, z int32 }
 
-// directions holds the axes and diagonals of a cube, first those in the plane.
+// directions holds the diagonals and axes of a cube. The first four
+// are those of a square.
 var directions = [...]direction{
 	{1, 1, 0}, {1, -1, 0}, {1, 0, 0}, {0, 1, 0},
 	{1, 1, 1}, {1, 1, -1}, {1, -1, 1}, {1, -1, -1},
 	{1, 0, 1}, {1, 0, -1}, {0, 1, 1}, {0, 1, -1}, {0, 0, 1},
 }
 
-func (d direction) project(s *site) int32 { return d.x*s.x + d.y*s.y + d.z*s.z }
+func (d direction) project(s *site) int32 { return d.x*s.at[0] + d.y*s.at[1] + d.z*s.at[2] }
 
-func abs(x int32) int32 { return max(x, -x) }
-
-// newSites puts the points of the core on the grid, or returns nil if there are
-// none to use. Each axis is scaled by the typical step of an edge along it, which
-// makes a stretched mesh round and a lattice exact.
-func newSites(c *core, points [][3]float64) []site {
-	if points == nil {
-		return nil
-	}
-	low, high := points[0], points[0]
-	for i := range points {
-		for k, x := range &points[i] {
-			if x < low[k] {
-				low[k] = x
-			} else if x > high[k] {
-				high[k] = x
-			}
-		}
-	}
-	step := typicalStep(c, points)
-	var steps float64 // across the longest axis
-	for k := range step {
-		if step[k] == 0 {
-			step[k] = math.Inf(1)
-		}
-		steps = max(steps, (high[k]-low[k])/step[k])
-	}
-	if !(steps > 0 && steps <= math.MaxFloat64) {
-		return nil
-	}
-	_, exponent := math.Frexp(steps)
-	var scale [3]float64
-	for k := range scale {
-		scale[k] = math.Ldexp(1/step[k], gridBits-exponent)
-	}
-	sites := make([]site, c.size())
-	for v := range sites {
-		p := &points[c.original[v]]
-		sites[v] = site{x: snap(p[0]-low[0], scale[0]), y: snap(p[1]-low[1], scale[1]), z: snap(p[2]-low[2], scale[2])}
-	}
-	for v := range sites {
-		s := &sites[v]
-		var reach int32
-		for _, u := range c.neighbours(int32(v)) {
-			t := &sites[u]
-			reach = max(reach, abs(t.x-s.x), abs(t.y-s.y), abs(t.z-s.z))
-		}
-		s.reach = reach
-	}
-	return sites
+// A plane has on its right the sites whose projection on normal exceeds offset.
+type plane struct {
+	normal direction
+	offset int32
 }
 
-// snap rounds x·scale to the grid. Anything off the grid, NaN too, becomes zero.
-func snap(x, scale float64) int32 {
-	if y := float64(x*scale) + 0.5; y >= 0 && y <= 1<<gridBits+1 {
-		return int32(y)
-	}
-	return 0
-}
+// gap is negative on the right of p.
+func (p *plane) gap(s *site) int32 { return p.offset - p.normal.project(s) }
 
-// typicalStep returns, for each axis, the mean over a sample of vertices of the
-// longest step to a neighbour.
-func typicalStep(c *core, points [][3]float64) (step [3]float64) {
-	sample := spread(nil, c.size(), 512)
-	for _, v := range sample {
-		p := points[c.original[v]]
-		var longest [3]float64
-		for _, u := range c.neighbours(v) {
-			for k, x := range points[c.original[u]] {
-				longest[k] = max(longest[k], math.Abs(x-p[k]))
-			}
-		}
-		for k := range step {
-			step[k] += float64(longest[k] / float64(len(sample)))
-		}
-	}
-	return step
-}
+// A fan holds planes that are tried in one pass. While they are, bit fanShift+k of
+// a vertex's side tells whether it is on the right of plane k.
+type fan [4]plane
 
-// spread returns min(n, count) indices below n, one from each of as many equal
-// stretches, at offsets that follow no period of a lattice.
-func spread(dst []int32, n, count int) []int32 {
-	dst = resize(dst, min(n, count))
-	length := uint64(n) << 16 / uint64(len(dst))
-	for i := range dst {
-		offset := uint64(uint16(i * 40503)) // 2¹⁶ over the golden ratio
-		dst[i] = int32((uint64(i)<<16 + offset) * length >> 32)
-	}
-	return dst
-}
+const fanShift = 4
 
-// A stride holds, for each direction, how far one edge typically advances.
-type stride [len(directions)]float64
-
-func (w *worker) measureStride(vertices []int32) *stride {
-	var total stride
-	w.sample = spread(w.sample, len(vertices), 64)
-	for _, i := range w.sample {
-		v := vertices[i]
-		for k, d := range directions {
-			low := d.project(&w.sites[v])
-			high := low
-			for _, u := range w.neighbours(v) {
-				t := d.project(&w.sites[u])
-				low, high = min(low, t), max(high, t)
-			}
-			total[k] += float64(high - low)
-		}
-	}
-	return &total
-}
-
-// cutByPlane halves p across the direction in which it is the most edges long.
-// It leaves in w.near the left vertices that may have a neighbour on the right.
-func (w *worker) cutByPlane(p *piece) cut {
-	n := len(p.vertices)
-	if p.stride == nil || n > 4096 {
-		p.stride = w.measureStride(p.vertices)
-	}
+// cutByPlane halves the vertices by the best of several planes, and leaves the
+// border of the cut in w.border.
+func (w *worker) cutByPlane(vertices []int32) cut {
+	n := len(vertices)
 	w.sample = spread(w.sample, n, min(32+n/64, 1024))
-	var sum, square [len(directions)]float64
-	origin := w.sites[p.vertices[0]]
-	for _, i := range w.sample {
-		for k, d := range directions {
-			t := float64(d.project(&w.sites[p.vertices[i]]) - d.project(&origin))
-			sum[k] += t
-			square[k] += float64(t * t)
-		}
-	}
-	var best direction
-	var longest float64
-	for k, d := range directions {
-		length := (square[k] - sum[k]*sum[k]/float64(len(w.sample))) / (p.stride[k] * p.stride[k])
-		if length > longest {
-			best, longest = d, length
-		}
-	}
 	for j, i := range w.sample {
-		w.sample[j] = best.project(&w.sites[p.vertices[i]])
+		w.sample[j] = vertices[i]
 	}
-	slices.Sort(w.sample)
-	median := w.sample[len(w.sample)/2]
-
-	norm := abs(best.x) + abs(best.y) + abs(best.z)
-	near := w.near[:0]
-	var nRight int
-	for _, v := range p.vertices {
-		s := &w.sites[v]
-		gap := median - best.project(s)
-		w.side[v] = side(bit(gap < 0))
-		nRight += bit(gap < 0)
-		if uint32(gap) < uint32(norm*s.reach) {
-			near = append(near, v)
+	planes := w.throughMean()
+	cuts := w.try(vertices, &planes)
+	if slices.ContainsFunc(cuts[:], func(c cut) bool { return !c.balanced(n / 3) }) { // a graded mesh
+		for k := range planes {
+			planes[k].offset = w.median(planes[k].normal)
+		}
+		cuts = w.try(vertices, &planes)
+	}
+	best := 0
+	for k, c := range cuts {
+		// Ties go to the diagonals, whose pieces have the shorter rims on a lattice.
+		if c.cost() < 0.98*cuts[best].cost() {
+			best = k
 		}
 	}
-	w.near = near
-	return cut{n - nRight, nRight}
+	shift := uint(fanShift+best) & 7
+	w.border = w.border[:0]
+	for i, v := range w.near {
+		if w.crossed[i]>>shift&1 != 0 {
+			w.border = append(w.border, v)
+		}
+	}
+	sides := w.side
+	for _, v := range vertices {
+		sides[v] = sides[v] >> shift & 1
+	}
+	return cuts[best]
+}
+
+// throughMean returns the planes through the mean of w.sample across which its
+// variance is largest. The sums are of integers, and so the same on every machine.
+func (w *worker) throughMean() (planes fan) {
+	var sum [3]int64
+	for _, v := range w.sample {
+		at := &w.sites[v].at
+		sum[0], sum[1], sum[2] = sum[0]+int64(at[0]), sum[1]+int64(at[1]), sum[2]+int64(at[2])
+	}
+	n := int64(len(w.sample))
+	centre := site{at: [3]int32{int32(sum[0] / n), int32(sum[1] / n), int32(sum[2] / n)}}
+	var xx, yy, zz, xy, xz, yz int64
+	for _, v := range w.sample {
+		at := &w.sites[v].at
+		x, y, z := int64(at[0]-centre.at[0]), int64(at[1]-centre.at[1]), int64(at[2]-centre.at[2])
+		xx, yy, zz, xy, xz, yz = xx+x*x, yy+y*y, zz+z*z, xy+x*y, xz+x*z, yz+y*z
+	}
+	var variance [len(directions)]int64
+	for k, d := range directions {
+		x, y, z := int64(d.x), int64(d.y), int64(d.z)
+		variance[k] = (x*x*xx + y*y*yy + z*z*zz + 2*(x*y*xy+x*z*xz+y*z*yz)) / (x*x + y*y + z*z)
+	}
+	chosen := [len(planes)]int{0, 1, 2, 3}
+	if zz > 0 {
+		for i := range chosen {
+			chosen[i] = slices.Index(variance[:], slices.Max(variance[:]))
+			variance[chosen[i]] = -1
+		}
+		slices.Sort(chosen[:])
+	}
+	for i, k := range chosen {
+		planes[i] = plane{directions[k], directions[k].project(&centre)}
+	}
+	return planes
+}
+
+// median returns the median projection of w.sample on normal.
+func (w *worker) median(normal direction) int32 {
+	along := resize(w.near, len(w.sample))
+	for i, v := range w.sample {
+		along[i] = normal.project(&w.sites[v])
+	}
+	slices.Sort(along)
+	return along[len(along)/2]
+}
+
+// try returns the cut that each plane makes. It leaves in w.near the vertices that
+// may be on a border, and in w.crossed the planes that their edges cross.
+func (w *worker) try(vertices []int32, planes *fan) (cuts [len(fan{})]cut) {
+	var onRight, onBorder [1 << len(fan{})]int // by set of planes
+	sites, sides, near := w.sites, w.side, resize(w.near, len(vertices))
+	var nNear int
+	for _, v := range vertices {
+		s := &sites[v]
+		a, b, c, d := uint32(planes[0].gap(s)), uint32(planes[1].gap(s)), uint32(planes[2].gap(s)), uint32(planes[3].gap(s))
+		set := a>>31 | b>>31<<1 | c>>31<<2 | d>>31<<3
+		sides[v], near[nNear] = side(set<<fanShift), v
+		onRight[set&15]++
+		nNear += bit(min(a, b, c, d) < uint32(s.reach))
+	}
+	w.near, w.crossed = near[:nNear], resize(w.crossed, nNear)
+	for i, v := range w.near {
+		var beyond side
+		for _, u := range w.neighbours(v) {
+			beyond |= sides[u]
+		}
+		w.crossed[i] = beyond &^ sides[v]
+		onBorder[w.crossed[i]>>fanShift]++
+	}
+	for k := range cuts {
+		c := &cuts[k]
+		for set := range onRight {
+			c[right] += onRight[set] * (set >> k & 1)
+			c[separator] += onBorder[set] * (set >> k & 1)
+		}
+		c[left] = len(vertices) - c[right] - c[separator]
+	}
+	return cuts
 }
