@@ -46,16 +46,15 @@ func (p Plot) frame() (*frame, error) {
 	}
 	own := *p.Plot // drawing changes the axes
 	for _, a := range []*plot.Axis{&own.X, &own.Y} {
-		if math.IsInf(a.Min, 1) && math.IsInf(a.Max, -1) {
-			continue // nothing was added
-		}
-		if !drawable(a.Min) || !drawable(a.Max) {
-			return nil, fault.Invalid("meshplot: an axis runs from %v to %v; keep it within ±%g", a.Min, a.Max, maxValue)
-		}
-		if _, isLog := a.Scale.(plot.LogScale); !isLog {
-			a.Min, a.Max = widen(min(a.Min, a.Max), max(a.Min, a.Max))
-		} else if !(0 < a.Min && a.Min < a.Max) {
+		_, isLog := a.Scale.(plot.LogScale)
+		switch {
+		case isLog && !(0 < a.Min && a.Min < a.Max):
 			return nil, fault.Invalid("meshplot: a log axis runs from %v to %v; set 0 < Min < Max", a.Min, a.Max)
+		case math.IsInf(a.Min, 1) && math.IsInf(a.Max, -1): // nothing was added
+		case !drawable(a.Min) || !drawable(a.Max):
+			return nil, fault.Invalid("meshplot: an axis runs from %v to %v; keep it within ±%g", a.Min, a.Max, maxValue)
+		case !isLog:
+			a.Min, a.Max = widen(min(a.Min, a.Max), max(a.Min, a.Max))
 		}
 	}
 	return &frame{plot: &own}, nil

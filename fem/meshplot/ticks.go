@@ -20,7 +20,7 @@ func widen(lo, hi float64) (float64, float64) {
 	case size < 1e-280:
 		return -1, 1
 	case hi-lo < 1e-13*size:
-		return lo - size/100, hi + size/100
+		return max(lo-size/100, -maxValue), min(hi+size/100, maxValue)
 	}
 	return lo, hi
 }
@@ -33,13 +33,13 @@ func (roundTicks) Ticks(lo, hi float64) []plot.Tick {
 	lo, hi = widen(lo, hi)
 	ticks := ticksAtMost(8, lo, hi)
 	if len(ticks) > 4 && len(ticks[len(ticks)-1].Label) > 6 {
-		return ticksAtMost(5, lo, hi)
+		return ticksAtMost(6, lo, hi)
 	}
 	return ticks
 }
 
 func ticksAtMost(n int, lo, hi float64) []plot.Tick {
-	least := (hi - lo) / (float64(n) - 0.01)
+	least := (hi - lo) / (float64(n) - 0.001)
 	if !(least > 0 && least <= math.MaxFloat64) {
 		return nil
 	}
