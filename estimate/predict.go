@@ -1,0 +1,206 @@
+package estimate
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/internal/krige"
+	"github.com/lapfield/lapfield/internal/mixture"
+	"github.com/lapfield/lapfield/internal/parallel"
+	"github.com/lapfield/lapfield/internal/stream"
+	"github.com/lapfield/lapfield/internal/survey"
+)
+
+// PredictOptions adjust [LatentFit.Predict]. Nil means the zero value.
+type PredictOptions struct {
+	Observed bool   // include the measurement noise
+	Seed     uint64 // of [Prediction.Draw]
+}
+
+// A Prediction is the law of intercept + covariates·β + field at some points,
+// given the data. It allows for the uncertainty of β, and takes the other
+// estimates as known. It is immutable and safe for concurrent use.
+//
+// For a Gaussian fit the law is exact. Otherwise it is the mixture of the exact
+// normal laws given each of up to 200 draws of the weights V, which resolves skew
+// and heavy tails down to probabilities of about 0.005.
+//
+// Methods that take the index i of a point return NaN unless 0 ≤ i < Len.
+type Prediction struct {
+	posterior *latentPosterior
+	rows      krige.Rows
+	noiseVar  float64 // in standard units
+	seed      uint64
+	mean, sd  []float64
+}
+
+// A latentPosterior is an ensemble with the units of its data.
+type latentPosterior struct {
+	*krige.Ensemble
+	units   *survey.Units
+	workers int
+}
+
+// moments returns the mean and SD at row r, in the units of the data.
+func (p *latentPosterior) moments(rows krige.Rows, r int, noiseVar float64) (mean, sd float64) {
+	mean, variance := p.Law(rows, r, noiseVar).Moments()
+	return p.units.Trend(rows, r) + p.units.Scale()*mean, p.units.Scale() * math.Sqrt(variance)
+}
+
+func predictable(mean, sd float64) bool { return math.Abs(mean)+sd <= math.MaxFloat64 }
+
+// Predict returns the predictive law at points on the mesh, one a row. They need
+// the covariates that the data had, or nil. Time and memory are linear in the
+// number of points: microseconds and about 100 bytes each.
+//
+// [ErrInvalid] names the row or column of a non-finite value, or of a point
+// outside the mesh.
+func (f *LatentFit) Predict(ctx context.Context, points, covariates mat.Matrix, opts *PredictOptions) (*Prediction, error) {
+	switch {
+	case f == nil || f.posterior == nil:
+		return nil, fault.Invalid("estimate: the fit is empty; get one from Latent")
+	case ctx == nil:
+		return nil, errNilContext
+	case opts == nil:
+		opts = new(PredictOptions)
+	}
+	places, err := survey.Locate(f.posterior.Mesh, points, covariates)
+	if err != nil {
+		return nil, fmt.Errorf("estimate: %w", err)
+	}
+	p, err := f.posterior.predict(ctx, places, *opts)
+	if err != nil {
+		return nil, fmt.Errorf("estimate: %w", err)
+	}
+	return p, nil
+}
+
+func (p *latentPosterior) predict(ctx context.Context, places survey.Survey, opts PredictOptions) (*Prediction, error) {
+	rows, err := p.units.Rows(places)
+	if err != nil {
+		return nil, err
+	}
+	n := rows.Len()
+	pred := &Prediction{posterior: p, rows: rows, seed: opts.Seed, mean: make([]float64, n), sd: make([]float64, n)}
+	if sd := p.Priors[0].NoiseSD; opts.Observed {
+		pred.noiseVar = sd * sd
+	}
+	const batch = 1024
+	parallel.For(p.workers, (n+batch-1)/batch, func(_, b int) {
+		if ctx.Err() == nil {
+			for r := b * batch; r < min((b+1)*batch, n); r++ {
+				pred.mean[r], pred.sd[r] = p.moments(rows, r, pred.noiseVar)
+			}
+		}
+	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	for r := range n {
+		if !predictable(pred.mean[r], pred.sd[r]) {
+			return nil, fault.Invalid("the prediction in row %d overflows; check its covariates", r)
+		}
+	}
+	return pred, nil
+}
+
+// Len returns the number of points.
+func (p *Prediction) Len() int {
+	if p == nil {
+		return 0
+	}
+	return len(p.mean)
+}
+
+func (p *Prediction) has(i int) bool { return 0 <= i && i < p.Len() }
+
+// Mean returns the mean at point i.
+func (p *Prediction) Mean(i int) float64 {
+	if !p.has(i) {
+		return math.NaN()
+	}
+	return p.mean[i]
+}
+
+// StdDev returns the standard deviation at point i.
+func (p *Prediction) StdDev(i int) float64 {
+	if !p.has(i) {
+		return math.NaN()
+	}
+	return p.sd[i]
+}
+
+// law returns the value at point i as origin + scale·standard.
+func (p *Prediction) law(i int) (standard mixture.Mixture, origin, scale float64) {
+	units := p.posterior.units
+	return p.posterior.Law(p.rows, i, p.noiseVar), units.Trend(p.rows, i), units.Scale()
+}
+
+// Quantile returns the level that the value at point i stays below with
+// probability prob: ∓Inf at 0 and 1, and NaN beyond them.
+func (p *Prediction) Quantile(i int, prob float64) float64 {
+	if !p.has(i) {
+		return math.NaN()
+	}
+	standard, origin, scale := p.law(i)
+	return origin + scale*standard.Quantile(prob)
+}
+
+// Exceedance returns the probability that the value at point i exceeds level.
+func (p *Prediction) Exceedance(i int, level float64) float64 {
+	if !p.has(i) {
+		return math.NaN()
+	}
+	standard, origin, scale := p.law(i)
+	return standard.Survival((level - origin) / scale)
+}
+
+// CRPS returns the continuous ranked probability score of the outcome y at point i,
+//
+//	E|X − y| − ½E|X − X′|,    X and X′ independent with the predictive law.
+//
+// It has the unit of y, and smaller is better. To score a measurement, predict
+// with Observed. A call takes up to a millisecond.
+func (p *Prediction) CRPS(i int, y float64) float64 {
+	if !p.has(i) {
+		return math.NaN()
+	}
+	standard, origin, scale := p.law(i)
+	if z := (y - origin) / scale; !math.IsInf(z, 0) {
+		return scale * standard.CRPS(z)
+	}
+	return math.Abs(y - p.mean[i])
+}
+
+// Draw sets dst, which is nil or has length Len, to a joint draw at all points
+// given the data, and returns it. The field behind a draw depends on the fit, the
+// Seed and index ≥ 0 alone, so predictions at different points agree; predict at
+// the mesh's Points for all of it. A draw takes one sparse factorisation, or only
+// a solve for a Gaussian fit.
+func (p *Prediction) Draw(dst []float64, index int) ([]float64, error) {
+	switch {
+	case p.Len() == 0:
+		return nil, fault.Invalid("estimate: the prediction is empty; get one from LatentFit.Predict")
+	case index < 0:
+		return nil, fault.Invalid("estimate: the index of the draw is %d; use 0 or more", index)
+	case dst == nil:
+		dst = make([]float64, p.Len())
+	case len(dst) != p.Len():
+		return nil, fault.Invalid("estimate: dst has length %d; use nil or length %d", len(dst), p.Len())
+	}
+	// The fit takes its random numbers from the other end of the range of indices.
+	rng := rand.New(stream.New(p.seed, ^uint64(index)))
+	if err := p.posterior.Draw(dst, p.rows, rng); err != nil {
+		return nil, fmt.Errorf("estimate: %w", err)
+	}
+	units, noiseSD := p.posterior.units, math.Sqrt(p.noiseVar)
+	for r, x := range dst {
+		dst[r] = units.Trend(p.rows, r) + units.Scale()*(x+noiseSD*rng.NormFloat64())
+	}
+	return dst, nil
+}

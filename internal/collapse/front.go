@@ -1,0 +1,103 @@
+package collapse
+
+import (
+	"errors"
+
+	"github.com/lapfield/lapfield/internal/dense"
+	"github.com/lapfield/lapfield/internal/isa"
+)
+
+var errIndefinite = errors.New("the posterior precision is not positive definite")
+
+// A front is a quadratic form whose first unknowns, the pivots, are to be
+// integrated out. It is the lower triangle of a square in the layout of package
+// dense, with the pivots padded to whole strips. A message is such a triangle with
+// its rows packed end to end.
+type front struct {
+	dense.Strips
+	pivots, order int32
+	discard       []float64
+}
+
+// padded rounds n up to whole strips.
+func padded(n int32) int32 { return (n + dense.Height - 1) &^ (dense.Height - 1) }
+
+// reset makes f zero. Its unknowns are the pivots, and those from padded(pivots)
+// up to order.
+func (f *front) reset(pivots, order int32) {
+	side := int(padded(order))
+	f.pivots, f.order, f.Stride = pivots, order, side*dense.Height
+	f.Data, f.discard = sized(f.Data, side*side), sized(f.discard, f.Stride)
+	clear(f.Data[:side*side])
+}
+
+// row returns row i, whose entry j is at j·dense.Height.
+func (f *front) row(i int32) []float64 {
+	return f.Data[int(uint32(i)/dense.Height)*f.Stride+int(uint32(i)%dense.Height):]
+}
+
+func (f *front) at(i, j int32) *float64 { return &f.row(max(i, j))[min(i, j)*dense.Height] }
+
+// add adds a message whose unknowns have the places at. These ascend among the
+// pivots and among the others, so only a pivot's row can reach above the diagonal.
+func (f *front) add(message []float64, at []int32) {
+	for k, i := range at {
+		columns, values := at[:k+1], message[:k+1]
+		message = message[k+1:]
+		if i < f.pivots {
+			for l, j := range columns {
+				*f.at(i, j) += values[l]
+			}
+			continue
+		}
+		row := f.row(i)
+		for l, j := range columns {
+			row[j*dense.Height] += values[l]
+		}
+	}
+}
+
+// addSquare adds weight·(Σ c_k z_k)², where z_k has the place at[k].
+func (f *front) addSquare(weight float64, c []float64, at []int32) {
+	for k, i := range at {
+		scale := weight * c[k]
+		for l, j := range at[:k+1] {
+			*f.at(i, j) += scale * c[l]
+		}
+	}
+}
+
+// eliminate integrates out the pivots, a tile of columns at a time, which leaves
+// the Schur complement in the rows of the others.
+func (f *front) eliminate() error {
+	kernels, strips := dense.For(isa.Best()), int(padded(f.order))/dense.Height
+	var triangle [dense.Tile]float64
+	for tile := range strips {
+		first := tile * dense.Height
+		if depth := min(first, int(f.pivots)); depth > 0 {
+			done := f.From(tile, 0)
+			kernels.Product(f.From(tile, first), done, done.Data[:depth*dense.Height], strips-tile, true)
+		}
+		if width := min(dense.Height, int(f.pivots)-first); width > 0 {
+			if done, _ := dense.Factor(triangle[:], f.From(tile, first).Data, width); done < width {
+				return errIndefinite
+			}
+			kernels.Divide(f.discard, f.From(tile+1, first), int(f.order)-first-dense.Height, triangle[:], width)
+		}
+	}
+	return nil
+}
+
+// reduce eliminates the pivots and packs the rest into message.
+func (f *front) reduce(message []float64) error {
+	err := f.eliminate()
+	first := padded(f.pivots)
+	for i := first; i < f.order; i++ {
+		row, packed := f.row(i)[first*dense.Height:], message[:i-first+1]
+		for j := range packed {
+			packed[j] = row[j*dense.Height]
+		}
+		message = message[len(packed):]
+	}
+	return err
+}

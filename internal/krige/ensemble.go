@@ -1,0 +1,154 @@
+package krige
+
+import (
+	"math"
+	"math/rand/v2"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lapfield/lapfield/internal/mixture"
+)
+
+// An Ensemble is an equal mixture of posteriors of one problem. It keeps of each
+// what a prediction inside any cell needs, so its size does not depend on the
+// number of predictions. Once filled it is safe for concurrent use.
+type Ensemble struct {
+	*Problem
+	Priors []Prior // of the members
+
+	// Each table has a row for each quantity, and the members side by side.
+	room  int
+	mean  []float64   // of x, then β
+	trend [][]float64 // the same for each direction of Posterior.trend
+	cov   []float64   // Q⁻¹ on the edges
+
+	drawers sync.Pool
+}
+
+// A drawer is the memory of one draw, conditioned on the member last drawn from.
+type drawer struct {
+	*Posterior
+	member int
+	state  []float64
+}
+
+// NewEnsemble returns an empty ensemble with room for so many members.
+func (p *Problem) NewEnsemble(room int) *Ensemble {
+	size := (len(p.Areas) + len(p.Design)) * room
+	e := &Ensemble{Problem: p, room: room, mean: make([]float64, size), cov: make([]float64, len(p.edgeInQ)*room)}
+	for range p.Design {
+		e.trend = append(e.trend, make([]float64, size))
+	}
+	return e
+}
+
+// MemberSize returns how many numbers an ensemble stores for each member.
+func (p *Problem) MemberSize() int64 {
+	n, c := int64(len(p.Areas)), int64(len(p.Design))
+	return (n+c)*(1+c) + 2*n + int64(len(p.edgeInQ))
+}
+
+// Add makes the present state of p a member.
+func (e *Ensemble) Add(p *Posterior) {
+	member := len(e.Priors)
+	e.Priors = append(e.Priors, p.prior.Clone())
+	for i, v := range p.mean.state {
+		e.mean[i*e.room+member] = v
+	}
+	for c, t := range p.trend {
+		for i, v := range t.state {
+			e.trend[c][i*e.room+member] = v
+		}
+	}
+	cov := p.covariance()
+	for i, at := range e.edgeInQ {
+		e.cov[i*e.room+member] = cov[at]
+	}
+}
+
+func (e *Ensemble) row(table []float64, i int) []float64 { return table[i*e.room:][:len(e.Priors)] }
+
+// Law returns the law of Xβ + Φx at location r of rows, plus independent normal
+// noise of the given variance.
+func (e *Ensemble) Law(rows Rows, r int, noiseVar float64) mixture.Mixture {
+	vertices, phi := Row(rows.Basis, r)
+	law, sum := make(mixture.Mixture, len(e.Priors)), make([]float64, len(e.Priors))
+	combine := func(table []float64) []float64 {
+		clear(sum)
+		for a, i := range vertices {
+			floats.AddScaled(sum, phi[a], e.row(table, i))
+		}
+		for c, column := range rows.Design {
+			floats.AddScaled(sum, column[r], e.row(table, len(e.Areas)+c))
+		}
+		return sum
+	}
+	for a, i := range vertices {
+		floats.AddScaled(sum, phi[a]*phi[a], e.row(e.cov, find(e.edges, i, i)))
+		for b, j := range vertices[:a] {
+			floats.AddScaled(sum, 2*phi[a]*phi[b], e.row(e.cov, find(e.edges, min(i, j), max(i, j))))
+		}
+	}
+	for m, v := range sum {
+		law[m].Var = max(v, 0) + noiseVar
+	}
+	for _, table := range e.trend {
+		for m, v := range combine(table) {
+			law[m].Var += v * v
+		}
+	}
+	for m, v := range combine(e.mean) {
+		law[m].Mean = v
+	}
+	return law
+}
+
+// Draw sets dst to a joint draw of Xβ + Φx at rows.
+func (e *Ensemble) Draw(dst []float64, rows Rows, rng *rand.Rand) error {
+	d, ok := e.drawers.Get().(*drawer)
+	if !ok {
+		d = &drawer{e.NewPosterior(1), -1, make([]float64, len(e.Areas)+len(e.Design))}
+	}
+	if member := rng.IntN(len(e.Priors)); member != d.member {
+		if err := d.Condition(e.Priors[member]); err != nil {
+			return err
+		}
+		d.member = member
+	}
+	d.Draw(d.state, rng)
+	for r := range dst {
+		dst[r] = Dot(rows.Basis, r, d.state)
+		for c, column := range rows.Design {
+			dst[r] += column[r] * d.state[len(e.Areas)+c]
+		}
+	}
+	e.drawers.Put(d)
+	return nil
+}
+
+// MonteCarloError treats the members as a Markov chain, and returns the error of
+// the predictive mean at a vertex as a share of the predictive SD: the root mean
+// square over the vertices next to measurements, by batch means.
+func (e *Ensemble) MonteCarloError() float64 {
+	const batches = 6
+	if len(e.Priors) < batches {
+		return 0
+	}
+	var sum, count float64
+	var means [batches]float64
+	for i := range e.Areas {
+		if e.Counts[i] == 0 {
+			continue
+		}
+		chain := e.row(e.mean, i)
+		for b := range means {
+			means[b] = stat.Mean(chain[b*len(chain)/batches:(b+1)*len(chain)/batches], nil)
+		}
+		variance := stat.Variance(chain, nil) + stat.Mean(e.row(e.cov, find(e.edges, i, i)), nil)
+		sum += stat.Variance(means[:], nil) / batches / variance
+		count++
+	}
+	return math.Sqrt(sum / count)
+}

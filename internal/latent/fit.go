@@ -1,0 +1,126 @@
+package latent
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/internal/krige"
+	"github.com/lapfield/lapfield/noise"
+)
+
+// Options control a fit. All but Progress must be set.
+type Options struct {
+	Family        noise.Family
+	Seed          uint64
+	Workers       int
+	MaxIterations int
+	Progress      func(iteration int, at Parameters, logLikelihood float64)
+}
+
+// Result is a fit and its posterior.
+type Result struct {
+	Parameters
+	Ensemble      *krige.Ensemble
+	Iterations    int
+	LogLikelihood float64 // NaN unless the posterior is Gaussian
+	Shortfall     float64 // of the log-likelihood from its maximum, as estimated
+	NearGaussian  bool
+}
+
+type fitter struct {
+	Options
+	Result
+	post    *krige.Posterior
+	box     box
+	at      point
+	started bool // at is fit for use
+}
+
+// Fit fits the model. If it stops early but has a result, it returns that with
+// the error.
+func Fit(ctx context.Context, p *krige.Problem, opts Options) (*Result, error) {
+	f := &fitter{Options: opts, post: p.NewPosterior(opts.Workers), box: newBox(p.Extent)}
+	err := f.fitGaussian(ctx)
+	if !f.started {
+		return nil, err
+	}
+	f.keepGaussian()
+	if err != nil || f.Family == noise.Gaussian {
+		return &f.Result, err
+	}
+	gaussian := f.Result
+	err = f.fitWeights(ctx)
+	switch {
+	case errors.Is(err, fault.ErrTooLarge):
+		return nil, err
+	case errors.Is(err, errNearGaussian):
+		gaussian.NearGaussian, err = true, nil
+	case f.Ensemble != gaussian.Ensemble:
+		return &f.Result, err
+	}
+	gaussian.Iterations = f.Iterations
+	return &gaussian, err
+}
+
+// keepGaussian makes the Gaussian posterior the result. In another family it
+// stands for a τ so large that no vertex can tell the difference.
+func (f *fitter) keepGaussian() {
+	at := f.at
+	if f.Family != noise.Gaussian {
+		at[logTau] = math.Log(1e6 / f.post.Extent.Area)
+	}
+	f.Parameters, f.Ensemble = at.parameters(f.Family), f.post.NewEnsemble(1)
+	f.Ensemble.Add(f.post)
+}
+
+// fitWeights fits a family with random weights, and samples at the estimate.
+func (f *fitter) fitWeights(ctx context.Context) error {
+	a, err := f.newAscent()
+	if err != nil {
+		return err
+	}
+	err = a.run(ctx)
+	if errors.Is(err, errNearGaussian) || len(a.trail) == 0 {
+		return f.explain(ctx, err)
+	}
+	at := f.at.parameters(f.Family)
+	a.chain.set(at)
+	ensemble, sampleErr := a.chain.sample(ctx, f.post)
+	if len(ensemble.Priors) > 0 {
+		f.Parameters, f.Ensemble, f.LogLikelihood = at, ensemble, math.NaN()
+	}
+	if sampleErr != nil {
+		err = sampleErr
+	}
+	return f.explain(ctx, err)
+}
+
+// explain gives a failure of the linear algebra its kind and remedy.
+func (f *fitter) explain(ctx context.Context, err error) error {
+	if err == nil || errors.Is(err, ctx.Err()) || errors.Is(err, errNearGaussian) || errors.Is(err, fault.ErrNotConverged) {
+		return err
+	}
+	return fault.New(fault.ErrNotConverged, "rounding stopped the fit after %d iterations (%v); use a coarser mesh or the Gaussian family",
+		f.Iterations, err)
+}
+
+// mayIterate returns the reason, if any, to stop before another iteration.
+func (f *fitter) mayIterate(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if f.Iterations >= f.MaxIterations {
+		return fault.New(fault.ErrNotConverged, "no convergence in %d iterations; raise MaxIterations", f.Iterations)
+	}
+	return nil
+}
+
+// report counts an iteration.
+func (f *fitter) report(family noise.Family, logLikelihood float64) {
+	f.Iterations++
+	if f.Progress != nil {
+		f.Progress(f.Iterations, f.at.parameters(family), logLikelihood)
+	}
+}
