@@ -1,12 +1,13 @@
 package meshgen
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r2"
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/lapfield/lapfield/fem"
 	"github.com/lapfield/lapfield/internal/delaunay"
@@ -14,109 +15,175 @@ import (
 )
 
 const (
-	marginPerDiameter = 0.4
-	bandGrowth        = 1.0 // how much longer an edge of the band may be for each unit of distance from the hull
+	// bandSlope is how much longer an edge of the band may be for each unit of
+	// its distance from the hull.
+	bandSlope = 1
+
+	fewerAround = "raise MaxEdge or Range"
 )
 
 // Around returns a mesh on which to fit a field to measurements at the points,
-// one a row. It is fine throughout their convex hull, finer where they crowd,
-// and coarsens across an outer band that keeps the inflated variance of the
-// boundary away from them. Every place within Margin of the hull is in the mesh.
+// one a row. It is fine throughout their convex hull, where no edge exceeds
+// MaxEdge, and coarsens across an outer band that keeps the inflated variance
+// of the boundary away from them. Every place within Margin of the hull is in
+// the mesh. Repeated points and points on a line are welcome.
 //
-// With two columns, the mesh is of Delaunay triangles with no angle below
-// MinAngle, and those that meet the hull have no edge above MaxEdge. A point is
-// a vertex unless it is closer than Cutoff to an earlier one that is. For n
-// points of diameter D, the defaults are
+// With two columns, the cells are Delaunay triangles with no angle below
+// MinAngle. With one column they are segments. In both, a point is a vertex
+// unless it is within Cutoff of one that is, so the mesh is finer where the
+// points crowd. With three columns the mesh is a [Box], evenly spaced across the
+// bounding box of the points, and Cutoff does not apply. For points on the
+// globe, use [Sphere].
 //
-//	MaxEdge  D/√n, but from D/50 to D/25; or Range/8
-//	Margin   0.4 D; or 1.5 Range
-//	Cutoff   MaxEdge/3, halved where points crowd, to no less than D/10,000
+// For n points of diameter D, the defaults are
 //
-// Repeated points and points on a line are welcome. A single location has no
-// scale, so it needs Range or Margin.
+//	MaxEdge  Range/8, or in 1, 2 and 3 dimensions D/n, D/√n and D/(1.5 ∛n),
+//	         with the divisor kept within 100 to 500, 25 to 50 and 10 to 20
+//	Margin   1.5 Range, or 0.4 D
+//	Cutoff   MaxEdge/3, halved where points crowd, but not below D/10,000
+//
+// A single location has no diameter, so it needs Range or Margin. The mesh does
+// not depend on the order of the points, and follows a shift or a change of
+// units; in the plane it follows a rotation too. Only points with a symmetry, in
+// which rounding must choose a long axis, may get another mesh of equal quality.
 func Around(points mat.Matrix, opts *Options) (*fem.Mesh, error) {
-	return aroundPlane(points, opts)
+	_, cols, err := checkPoints(points, "points", 1, 3)
+	switch {
+	case err != nil:
+		return nil, err
+	case cols == 1:
+		return aroundLine(points, opts)
+	case cols == 2:
+		return aroundPlane(planePoints(points), opts)
+	}
+	return aroundSpace(points, opts)
 }
 
-func aroundPlane(points mat.Matrix, opts *Options) (*fem.Mesh, error) {
+func aroundPlane(sites []r2.Vec, opts *Options) (*fem.Mesh, error) {
 	o, err := opts.resolve("Around", "MaxEdge", "MinAngle", "Cutoff", "Margin", "Range")
 	if err != nil {
 		return nil, err
 	}
-	sites, err := readPlanePoints(points, "points")
+	unit, err := o.normaliseWithBand(sites)
 	if err != nil {
 		return nil, err
 	}
-	unit, err := normalise(2*max(o.Margin, r2.Norm(delaunay.Bounds(sites).Size())), sites)
+	f := newFrame(sites, o.Margin/unit)
+	hull := newEnvelope(sites, f)
+	s, err := o.scales(f.scale*hull.diameter(), unit, clamp(math.Sqrt(float64(len(sites))), 25, 50))
 	if err != nil {
 		return nil, err
 	}
-	hull := newEnvelope(sites)
-	s, err := o.scales(hull.diameter(), unit, min(max(math.Sqrt(float64(len(sites))), 25), 50))
-	if err != nil {
+	s = f.scalesIn(s)
+	area, perimeter := measure([][]r2.Vec{hull.offset(min(s.margin, s.edge))})
+	if err := o.afford(fillingVertices(area, perimeter, s.edge), fewerAround); err != nil {
 		return nil, err
 	}
-	area, perimeter := measure([][]r2.Vec{hull.offset(0)})
-	if err := o.afford(fillingVertices(area, perimeter, s.edge), "raise MaxEdge or Range"); err != nil {
-		return nil, err
+	if s.edge*f.scale < leastLength/2 {
+		return nil, o.unreached(delaunay.Unresolved, place(r2.Scale(unit, sites[0])), "narrow the Margin")
 	}
+
+	hull.snap(min(s.edge, s.margin) / 256)
+	kept := s.representatives(f.sitesIn(sites, s.grain()))
 	goal := o.goal(s.edge)
-	goal.Slack = func(a, b, c r2.Vec) float64 { return bandGrowth * hull.clearance(a, b, c) }
-	t, failure := delaunay.Mesh([][]r2.Vec{hull.offset(s.margin)}, s.representatives(sites), goal)
+	goal.MinAngle += frameTurn
+	goal.Slack = func(a, b, c r2.Vec) float64 { return bandSlope * hull.clearance(a, b, c) }
+	t, failure := delaunay.Mesh([][]r2.Vec{hull.offset(s.margin)}, positions(kept), goal)
 	if failure != nil {
-		return nil, o.unreached(failure.Cause, place(r2.Scale(unit, failure.Near)), "raise Cutoff")
+		return nil, o.unreached(failure.Cause, place(r2.Scale(unit, f.out(failure.Near))), "raise Cutoff")
 	}
+	f.restore(t.Points, kept)
 	return planeMesh(t, unit)
 }
 
-// scales are the lengths that shape a mesh around points, in normalised units.
-type scales struct {
-	edge, margin   float64
-	cutoff, finest float64 // the cutoff falls to finest where points crowd
+func aroundLine(points mat.Matrix, opts *Options) (*fem.Mesh, error) {
+	o, err := opts.resolve("Around in one dimension", "MaxEdge", "Cutoff", "Margin", "Range")
+	if err != nil {
+		return nil, err
+	}
+	sites := planePoints(points)
+	unit, err := o.normaliseWithBand(sites)
+	if err != nil {
+		return nil, err
+	}
+	box := delaunay.Bounds(sites)
+	s, err := o.scales(box.Size().X, unit, clamp(float64(len(sites)), 100, 500))
+	if err != nil {
+		return nil, err
+	}
+	step := min(s.edge, s.margin)
+	knots := []float64{box.Min.X - step, box.Max.X + step}
+	for _, site := range s.representatives(sortedSites(sites, func(p r2.Vec) r2.Vec { return p })) {
+		knots = append(knots, site.at.X)
+	}
+	slices.Sort(knots)
+	if err := o.afford(countSubdivided(knots, s.edge), fewerAround); err != nil {
+		return nil, err
+	}
+	x, _ := padded(subdivided(knots, s.edge), s.margin-step)
+	if err := o.afford(float64(len(x)), fewerAround); err != nil {
+		return nil, err
+	}
+	floats.Scale(unit, x)
+	return fem.Line(x)
 }
 
-// scales fills in the lengths that the options leave open, for points of a
-// normalised diameter that the default edge divides into the given number of parts.
-func (o *Options) scales(diameter, unit, parts float64) (s scales, err error) {
-	const least = 256 * delaunay.Resolution // leaves refinement room to work
-	if diameter < least && o.Margin == 0 {
-		return s, fault.Invalid("meshgen: the points are all at one place, which gives the mesh no scale; set Range or Margin")
+func aroundSpace(points mat.Matrix, opts *Options) (*fem.Mesh, error) {
+	o, err := opts.resolve("Around in three dimensions", "MaxEdge", "Margin", "Range")
+	if err != nil {
+		return nil, err
 	}
-	if diameter < least {
-		diameter = o.Margin / unit
+	if onOneSphere(spacePoints(points)) {
+		return nil, fault.Invalid("meshgen: the points lie on a sphere about the origin; use Sphere for its surface, or Box for the volume")
 	}
-	s.margin = max(cmp.Or(o.Margin/unit, marginPerDiameter*diameter), 16*least)
-	s.edge = max(diameter/parts, least)
-	if o.MaxEdge > 0 {
-		s.edge = min(o.MaxEdge/unit, 4)
+	var lo, hi [3]float64
+	for k := range 3 {
+		column := mat.Col(nil, k, points)
+		lo[k], hi[k] = floats.Min(column), floats.Max(column)
 	}
-	s.cutoff = max(min(cmp.Or(o.Cutoff/unit, s.edge/3), 4), least)
-	s.finest = s.cutoff
-	if o.Cutoff == 0 {
-		s.finest = max(diameter/10_000, least)
+	diameter := floats.Distance(lo[:], hi[:], 2)
+	unit, err := unitAbove(max(-floats.Min(lo[:]), floats.Max(hi[:])) + 2*max(o.Margin, diameter))
+	if err != nil {
+		return nil, err
 	}
-	return s, nil
+	n, _ := points.Dims()
+	s, err := o.scales(diameter/unit, unit, clamp(1.5*math.Cbrt(float64(n)), 10, 20))
+	if err != nil {
+		return nil, err
+	}
+	spacing, margin := unit*s.edge/math.Sqrt(3), unit*s.margin
+	step, vertices := min(spacing, margin)/2, 1.0
+	var axes [3][]float64
+	for k := range axes {
+		axes[k] = []float64{lo[k] - step, hi[k] + step}
+		vertices *= countSubdivided(axes[k], spacing)
+	}
+	if err := o.afford(vertices, fewerAround); err != nil {
+		return nil, err
+	}
+	for k := range axes {
+		axes[k], _ = padded(subdivided(axes[k], spacing), margin-step)
+	}
+	return o.box(axes[0], axes[1], axes[2], fewerAround)
 }
 
-// representatives returns the points that become vertices. Each stands for
-// those within the cutoff, which is halved for as long as they are a crowd.
-func (s *scales) representatives(points []r2.Vec) (kept []r2.Vec) {
-	crowd := int32(max(6, len(points)/10_000))
-	for cutoff := s.cutoff; len(points) > 0; cutoff /= 2 {
-		all := slices.Concat(kept, points) // those kept so far still lead
-		leader := delaunay.Thin(all, cutoff)
-		following := make([]int32, len(all))
-		for _, l := range leader {
-			following[l]++
-		}
-		kept, points = nil, nil
-		for i, l := range leader {
-			if int(l) == i {
-				kept = append(kept, all[i])
-			} else if following[l] > crowd && cutoff/2 >= s.finest {
-				points = append(points, all[i])
-			}
+// onOneSphere reports whether the points are equally far from the origin, and
+// too many for that to be chance: more than the corners of a box.
+func onOneSphere(points []r3.Vec) bool {
+	var off, spread float64
+	distinct := map[r3.Vec]bool{}
+	for _, p := range points {
+		off, spread = max(off, math.Abs(r3.Norm(p)-r3.Norm(points[0]))), max(spread, r3.Norm(r3.Sub(p, points[0])))
+		if len(distinct) <= 8 {
+			distinct[p] = true
 		}
 	}
-	return kept
+	return len(distinct) > 8 && off < 1e-9*spread
 }
+
+// normaliseWithBand normalises the points, leaving room for the band around them.
+func (o *Options) normaliseWithBand(points []r2.Vec) (unit float64, err error) {
+	return normalise(2*max(o.Margin, r2.Norm(delaunay.Bounds(points).Size())), points)
+}
+
+func clamp(x, lo, hi float64) float64 { return min(max(x, lo), hi) }

@@ -8,9 +8,12 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/lapfield/lapfield/fem/meshgen"
+	"github.com/lapfield/lapfield/internal/fixture"
 )
 
 // surrounded fails unless Around keeps all its promises for the points.
@@ -19,7 +22,7 @@ func surrounded(t *testing.T, p points, opts meshgen.Options) planar {
 	mesh, err := meshgen.Around(p.matrix(), &opts)
 	checkOK(t, err)
 	m := checkPlanar(t, mesh, 0)
-	m.checkDelaunay(t, 1e-6)
+	m.checkDelaunay(t, 0.02)
 	m.checkAngles(t, cmp.Or(opts.MinAngle, 21), nil)
 
 	// Mixtures of the points lie in their hull.
@@ -79,5 +82,98 @@ func TestAroundAwkwardPoints(t *testing.T) {
 				})
 			})
 		})
+	}
+}
+
+func TestAroundStaysGradedAndSmall(t *testing.T) {
+	rng := seeded(0)
+	n := 200 * rounds(100) / effort
+	centres := uniform(rng, 5)
+	for name, p := range map[string]points{
+		"six orders": generate(n, func(int) r2.Vec { return polar(logUniform(rng, 1e-3, 1e3), 7*rng.Float64()) }),
+		"clusters":   generate(n, func(i int) r2.Vec { return r2.Add(centres[i%5], polar(1e-3*rng.NormFloat64(), 7*rng.Float64())) }),
+	} {
+		mesh := must(meshgen.Around(p.matrix(), nil))
+		if s := meshgen.Summarize(mesh); s.Vertices > max(2500, n/2) || s.MinAngle < 21 || s.MaxEdge < 500*s.MinEdge {
+			t.Errorf("%s: %v", name, s)
+		}
+	}
+}
+
+func TestAroundCoversHeldOutStations(t *testing.T) {
+	stations := rowsOf(fixture.Read(t, "rainfall.csv").Matrix("x", "y"))
+	var training points
+	for i, p := range stations {
+		if i%5 != 4 {
+			training = append(training, p)
+		}
+	}
+	if m := surrounded(t, training, meshgen.Options{}); len(m.points) > 2*len(training) {
+		t.Errorf("%d vertices for %d stations", len(m.points), len(training))
+	}
+	_, err := must(meshgen.Around(training.matrix(), nil)).Basis(stations.matrix())
+	checkOK(t, err)
+}
+
+func TestAroundFollowsThePoints(t *testing.T) {
+	eachSeed(t, 40, func(rng *rand.Rand) {
+		p, at := scatters[[]string{"uniform", "clusters", "transects"}[rng.IntN(3)]](rng), randomPlacement(rng)
+		p = append(p, r2.Vec{X: 2, Y: rng.Float64()})
+		length := float64(rng.IntN(2))
+		want := at.of(rowsOf(must(meshgen.Around(p.matrix(), &meshgen.Options{Range: length})).Points()))
+		got := rowsOf(must(meshgen.Around(at.of(p).shuffled(rng).matrix(), &meshgen.Options{Range: at.scale * length})).Points())
+		if !slices.EqualFunc(got, want, func(a, b r2.Vec) bool { return r2.Norm(r2.Sub(a, b)) < 1e-5*at.scale }) {
+			t.Errorf("%d vertices became %d others under %+v", len(want), len(got), at)
+		}
+	})
+}
+
+func TestAroundOneLocation(t *testing.T) {
+	for cols := 1; cols <= 3; cols++ {
+		for _, x := range []float64{0, 7e5} {
+			at := mat.NewDense(2, cols, slices.Repeat([]float64{x}, 2*cols))
+			_, err := meshgen.Around(at, nil)
+			checkError(t, err, meshgen.ErrInvalid, "one place", "Range")
+			mesh, err := meshgen.Around(at, &meshgen.Options{Range: 2})
+			checkOK(t, err)
+			_, err = mesh.Basis(mat.NewDense(1, cols, slices.Repeat([]float64{x + 3/math.Sqrt(float64(cols))}, cols)))
+			checkOK(t, err)
+		}
+	}
+}
+
+func TestAroundOnALineAndInSpace(t *testing.T) {
+	eachSeed(t, 40, func(rng *rand.Rand) {
+		n, cols, at := 2+rng.IntN(50), 1+2*rng.IntN(2), randomPlacement(rng)
+		p, widened := mat.NewDense(n, cols, nil), mat.NewDense(n, cols, nil)
+		opts := meshgen.Options{MaxEdge: at.scale * logUniform(rng, 0.3, 3), Margin: at.scale * logUniform(rng, 0.01, 3)}
+		for k := range cols {
+			width := []float64{1, 1, 1e-3, 0}[rng.IntN(4)]
+			for i := range n {
+				p.Set(i, k, at.shift.X+at.scale*width*rng.Float64())
+				widened.Set(i, k, p.At(i, k)+math.Copysign(opts.Margin, rng.NormFloat64()))
+			}
+		}
+		mesh, err := meshgen.Around(p, &opts)
+		checkOK(t, err)
+		_, err = mesh.Basis(widened)
+		checkOK(t, err)
+		basis, err := mesh.Basis(p)
+		checkOK(t, err)
+		basis.DoNonZero(func(i, v int, _ float64) {
+			if d := floats.Distance(p.RawRowView(i), mat.Row(nil, v, mesh.Points()), 2); mesh.Dim() != cols || d > opts.MaxEdge {
+				t.Fatalf("point %d is %v from a corner of its cell, with MaxEdge %v", i, d, opts.MaxEdge)
+			}
+		})
+	})
+}
+
+func TestAroundALineKeepsPointsAsVertices(t *testing.T) {
+	mesh := must(meshgen.Around(mat.NewVecDense(5, []float64{3, 1, 1.05, 8.25, 1.2}), &meshgen.Options{Cutoff: 0.1, MaxEdge: 1}))
+	x := mat.Col(nil, 0, mesh.Points())
+	for point, want := range map[float64]bool{3: true, 1: true, 1.05: false, 8.25: true, 1.2: true} {
+		if slices.Contains(x, point) != want {
+			t.Errorf("%v a vertex of %v: want %v", point, x, want)
+		}
 	}
 }

@@ -23,7 +23,12 @@ func Box(x, y, z []float64, opts *Options) (*fem.Mesh, error) {
 	if err := cmp.Or(axis.Check("meshgen", "x", x), axis.Check("meshgen", "y", y), axis.Check("meshgen", "z", z)); err != nil {
 		return nil, err
 	}
-	if err := o.afford(float64(len(x))*float64(len(y))*float64(len(z)), "shorten the axes"); err != nil {
+	return o.box(x, y, z, "shorten the axes")
+}
+
+// box is [Box] for valid axes. The remedy says how to ask for fewer vertices.
+func (o *Options) box(x, y, z []float64, remedy string) (*fem.Mesh, error) {
+	if err := o.afford(float64(len(x))*float64(len(y))*float64(len(z)), remedy); err != nil {
 		return nil, err
 	}
 	xyz := make([]float64, 0, 3*len(x)*len(y)*len(z))

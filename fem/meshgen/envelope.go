@@ -10,27 +10,31 @@ const envelopeSides = 32
 
 // An envelope stands in for the convex hull of points, at a fixed cost for each
 // query. It is the tightest polygon around them whose sides face in evenly
-// spaced directions, starting from the long axis of the points.
+// spaced directions. It lives in a [frame].
 type envelope struct {
-	origin r2.Vec
 	normal [envelopeSides]r2.Vec
-	reach  [envelopeSides]float64 // of the points from the origin, along each normal
+	reach  [envelopeSides]float64 // of the points along each normal
 }
 
-func newEnvelope(points []r2.Vec) *envelope {
-	h := &envelope{origin: farthest(points, points[0])}
-	axis := r2.Sub(farthest(points, h.origin), h.origin)
+func newEnvelope(points []r2.Vec, f frame) *envelope {
+	h := new(envelope)
 	for k := range h.normal {
-		sin, cos := math.Sincos(math.Atan2(axis.Y, axis.X) + 2*math.Pi*float64(k)/envelopeSides)
-		h.normal[k] = r2.Vec{X: cos, Y: sin}
+		h.normal[k].Y, h.normal[k].X = sincosDegrees(360 * float64(k) / envelopeSides)
 	}
 	for _, p := range points {
-		p = r2.Sub(p, h.origin)
-		for k, normal := range h.normal {
-			h.reach[k] = max(h.reach[k], r2.Dot(normal, p))
+		p = f.in(p)
+		for k := range h.normal {
+			h.reach[k] = max(h.reach[k], r2.Dot(h.normal[k], p))
 		}
 	}
 	return h
+}
+
+// snap moves each side outwards to a multiple of grain, with some to spare.
+func (h *envelope) snap(grain float64) {
+	for k, reach := range h.reach {
+		h.reach[k] = grain * (math.Round(reach/grain) + 1)
+	}
 }
 
 // diameter returns the greatest width.
@@ -47,14 +51,13 @@ func (h *envelope) offset(margin float64) []r2.Vec {
 	for k := range ring {
 		next := (k + 1) % envelopeSides
 		u, v, s, t := h.normal[k], h.normal[next], h.reach[k]+margin, h.reach[next]+margin
-		ring[k] = r2.Add(h.origin, r2.Scale(1/r2.Cross(u, v), r2.Vec{X: s*v.Y - t*u.Y, Y: t*u.X - s*v.X}))
+		ring[k] = r2.Scale(1/r2.Cross(u, v), r2.Vec{X: s*v.Y - t*u.Y, Y: t*u.X - s*v.X})
 	}
 	return ring
 }
 
 // clearance returns a lower bound on the distance from the triangle abc to the envelope.
 func (h *envelope) clearance(a, b, c r2.Vec) (gap float64) {
-	a, b, c = r2.Sub(a, h.origin), r2.Sub(b, h.origin), r2.Sub(c, h.origin)
 	for k := range h.normal {
 		if normal := h.normal[k]; r2.Dot(normal, a)-h.reach[k] > gap {
 			gap = max(gap, min(r2.Dot(normal, a), r2.Dot(normal, b), r2.Dot(normal, c))-h.reach[k])

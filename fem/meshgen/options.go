@@ -32,9 +32,9 @@ type Options struct {
 	Margin float64
 
 	// Range is that of the field which the mesh is to carry, √(8ν)/κ with
-	// ν = α − 1. It sets the default MaxEdge and Margin so that, for α from 2 to
-	// 4, the variance at the vertices is within 10% of the stationary one
-	// everywhere but in the outer band.
+	// ν = α − Dim/2. It sets the default MaxEdge and Margin so that, for α from 2
+	// to 4, the variance is within 10% of the stationary one everywhere but in
+	// the outer band.
 	Range float64
 
 	// MaxVertices is the most vertices that the mesh may have: 5 million by

@@ -3,9 +3,7 @@ package meshgen
 import (
 	"fmt"
 	"math"
-	"reflect"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r2"
@@ -24,46 +22,6 @@ const (
 	// The largest coordinate lies in this range, so that fem can measure every cell.
 	minMagnitude, maxMagnitude = 1e-45, 1e45
 )
-
-// checkPoints returns the size of m, which errors call name, if it has one
-// finite point a row in from fewest to most columns.
-func checkPoints(m mat.Matrix, name string, fewest, most int) (rows, cols int, err error) {
-	if v := reflect.ValueOf(m); m == nil || v.Kind() == reflect.Pointer && v.IsNil() {
-		return 0, 0, fault.Invalid("meshgen: %s is nil; give one point a row", name)
-	}
-	if rows, cols = m.Dims(); rows < 1 || cols < fewest || cols > most {
-		want := strconv.Itoa(most)
-		if fewest < most {
-			want = fmt.Sprintf("%d to %d", fewest, most)
-		}
-		return 0, 0, fault.Invalid("meshgen: %s is %d × %d; give one point a row, in %s columns", name, rows, cols, want)
-	}
-	if rows > highestMaxVertices {
-		return 0, 0, fault.TooLarge("meshgen: %s has %d rows, above the limit of %d; give fewer", name, rows, highestMaxVertices)
-	}
-	for i := range rows {
-		for j := range cols {
-			if x := m.At(i, j); !(math.Abs(x) <= maxMagnitude) {
-				return 0, 0, fault.Invalid("meshgen: row %d of %s has %v in column %d; give finite coordinates, at most %g in size",
-					i, name, x, j, maxMagnitude)
-			}
-		}
-	}
-	return rows, cols, nil
-}
-
-// readPlanePoints checks and copies the rows of m, which errors call name.
-func readPlanePoints(m mat.Matrix, name string) ([]r2.Vec, error) {
-	rows, _, err := checkPoints(m, name, 2, 2)
-	if err != nil {
-		return nil, err
-	}
-	points := make([]r2.Vec, rows)
-	for i := range points {
-		points[i] = r2.Vec{X: m.At(i, 0), Y: m.At(i, 1)}
-	}
-	return points, nil
-}
 
 // magnitude returns the largest size of a coordinate.
 func magnitude(points ...r2.Vec) (size float64) {
@@ -84,17 +42,24 @@ func normalise(room float64, sets ...[]r2.Vec) (unit float64, err error) {
 	for _, points := range sets {
 		size = max(size, magnitude(points...)+room)
 	}
-	if size > 0 && size < minMagnitude {
-		return 0, fault.Invalid("meshgen: no coordinate exceeds %g; choose units in which one exceeds %g", size, minMagnitude)
+	if unit, err = unitAbove(size); err != nil {
+		return 0, err
 	}
-	_, exponent := math.Frexp(size)
-	unit = math.Ldexp(1, exponent)
 	for _, points := range sets {
 		for i, p := range points {
 			points[i] = snap(r2.Scale(1/unit, p), 0x1p-200)
 		}
 	}
 	return unit, nil
+}
+
+// unitAbove returns the least power of two above size, the largest coordinate.
+func unitAbove(size float64) (float64, error) {
+	if size > 0 && size < minMagnitude {
+		return 0, fault.Invalid("meshgen: no coordinate exceeds %g; choose units in which one exceeds %g", size, minMagnitude)
+	}
+	_, exponent := math.Frexp(size)
+	return math.Ldexp(1, exponent), nil
 }
 
 // snap rounds p to multiples of a power of two.

@@ -20,7 +20,8 @@ const edgesPerOutline = 40
 // Polygon returns a constrained Delaunay mesh of the area inside rings[0] and
 // outside the other rings. A ring has one point a row, in two columns. It may
 // run in either direction, and may repeat its first point at its end. The mesh
-// follows the rings exactly, and is nearly equilateral away from them.
+// follows the rings exactly, and for a MinAngle up to 29° it is equilateral away
+// from them. A greater angle takes about twice the vertices.
 //
 // No edge exceeds MaxEdge, by default 1/40 of the diagonal of the bounding box.
 // No angle is below MinAngle, except at a sharp corner of a ring: in the one

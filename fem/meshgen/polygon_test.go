@@ -142,7 +142,7 @@ func TestPolygonOfAwkwardShapes(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			eachSeed(t, 20, func(rng *rand.Rand) {
 				s, at := build(rng).disguised(rng)
-				opts := meshgen.Options{MinAngle: []float64{0, 0, 5, 25, 30, 31}[rng.IntN(6)]}
+				opts := meshgen.Options{MinAngle: []float64{0, 0, 5, 25, 30, 33}[rng.IntN(6)]}
 				if rng.IntN(8) > 0 {
 					opts.MaxEdge = at.scale * logUniform(rng, 0.05, 5)
 				}
@@ -150,4 +150,125 @@ func TestPolygonOfAwkwardShapes(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestPolygonEndsOnEveryCorner(t *testing.T) {
+	eachSeed(t, 300, func(rng *rand.Rand) {
+		angle, least := (1+358*rng.Float64())*degree, 33-math.Floor(rng.Float64()*rng.Float64()*13)
+		s := shape{{{}, {X: 0.3 + rng.Float64()}, polar(2, angle/3), polar(2, 2*angle/3), polar(0.3+rng.Float64(), angle)}}
+		s.meshed(t, meshgen.Options{MinAngle: least, MaxEdge: 0.2 + rng.Float64()}).checkAngles(t, least, s)
+	})
+}
+
+// Good triangles would number about 1/angle, so a needle is left thin.
+func TestPolygonLeavesNeedlesThin(t *testing.T) {
+	eachSeed(t, 100, func(rng *rand.Rand) {
+		tip := logUniform(rng, 1e-7, 0.009) * degree
+		s := shape{wedge(tip, min(1, 0.3+rng.Float64()))}
+		if rng.IntN(2) == 0 { // a spike on a block
+			s = shape{{{}, {X: 1}, {X: 1, Y: -1}, {X: 2, Y: -1}, {X: 2, Y: 1}, {X: 1, Y: 1}, polar(1, tip)}}
+		}
+		s[0] = placement{7 * rng.Float64(), 1, r2.Vec{}}.of(s[0])
+		if m := s.meshed(t, meshgen.Options{MaxEdge: 0.1}); len(m.points) > 3000 {
+			t.Fatalf("%d vertices for a needle of %v°", len(m.points), tip/degree)
+		}
+	})
+}
+
+// The cost of a gap at one point is logarithmic.
+func TestPolygonWithAHoleThatNearlyTouches(t *testing.T) {
+	for gap := 1e-2; gap > 5e-13; gap /= 10 {
+		for _, corner := range xy(0.37, gap, 0.5, gap, gap, gap) {
+			s := shape{square, append(xy(0.7, 0.5, 0.3, 0.6), corner)}
+			m := s.meshed(t, meshgen.Options{MaxEdge: 0.2})
+			if m.checkAngles(t, 21, nil); len(m.points) > 600 {
+				t.Errorf("%d vertices for a gap of %g", len(m.points), gap)
+			}
+		}
+	}
+}
+
+func TestPolygonIsNearlyEquilateral(t *testing.T) {
+	const edge = 0.02
+	m := shape{circle(50)}.meshed(t, meshgen.Options{MaxEdge: edge})
+	if fewest := m.area / (math.Sqrt(3) / 2 * edge * edge); float64(len(m.points)) > 1.1*fewest {
+		t.Errorf("%d vertices, where equilateral triangles would have %.0f", len(m.points), fewest)
+	}
+}
+
+func TestPolygonCutoffSimplifiesRings(t *testing.T) {
+	mesh, err := meshgen.Polygon(shape{circle(1000)}.matrices(), &meshgen.Options{Cutoff: 0.06, MaxEdge: 1})
+	checkOK(t, err)
+	m := checkPlanar(t, mesh, 0)
+	checkNear(t, "the area", m.area, circle(100).area(), 1e-12)
+
+	stutter := xy(0, 0, 0, 0, 1, 0, 1, 1e-11, 1, 1, 0, 1, 1e-12, 0, 0, 0)
+	mesh, err = meshgen.Polygon(shape{stutter}.matrices(), &meshgen.Options{MaxEdge: 2})
+	checkOK(t, err)
+	if mesh.NumCells() != 2 {
+		t.Errorf("a square with repeated corners has %d cells", mesh.NumCells())
+	}
+}
+
+func TestPolygonNamesTheFault(t *testing.T) {
+	block := rectangle(0, 0, 10, 10)
+	for name, c := range map[string]struct {
+		shape   shape
+		phrases []string
+	}{
+		"bow tie":           {shape{xy(0, 0, 4, 4, 4, 0, 0, 4)}, []string{"rings[0] between rows 2 and 3 crosses or touches rings[0] between rows 0 and 1", "(2, 2)"}},
+		"hole across":       {shape{block, rectangle(8, 4, 12, 6)}, []string{"rings[1]", "rings[0] between rows 1 and 2", "(10, "}},
+		"holes across":      {shape{block, rectangle(1, 1, 5, 5), rectangle(4, 4, 6, 6)}, []string{"rings[2]", "rings[1]"}},
+		"corner on a side":  {shape{block, xy(3, 0, 5, 5, 2, 5)}, []string{"rings[1]", "rings[0] between rows 0 and 1", "(3, "}},
+		"shared corner":     {shape{block, xy(10, 10, 5, 6, 6, 5)}, []string{"rings[1]", "rings[0]", "(10, 10)"}},
+		"shared side":       {shape{block, rectangle(2, 0, 5, 5)}, []string{"rings[1]", "rings[0]"}},
+		"repeated ring":     {shape{block, block}, []string{"rings[1]", "rings[0]"}},
+		"doubling back":     {shape{xy(0, 0, 9, 0, 5, 0, 5, 5)}, []string{"rings[0]", "touches"}},
+		"twice round":       {shape{slices.Concat(block, block)}, []string{"rings[0]", "touches"}},
+		"hole outside":      {shape{block, rectangle(1, 1, 2, 2), rectangle(20, 3, 22, 4)}, []string{"rings[2]", "(20, 3)", "outside the outline"}},
+		"hole in a hole":    {shape{block, rectangle(4, 4, 5, 5), rectangle(1, 1, 9, 9)}, []string{"rings[1]", "(4, 4)", "inside another hole"}},
+		"hole first":        {shape{rectangle(4, 4, 5, 5), block}, []string{"rings[1]", "outline first"}},
+		"tiny hole first":   {shape{rectangle(4, 4, 4.001, 4.001), block}, []string{"rings[1]", "outline first"}},
+		"two points":        {shape{block, xy(1, 2, 3, 4, 1, 2)}, []string{"rings[1]", "(1, 2)", "no area"}},
+		"points on a line":  {shape{xy(0, 0, 1, 1, 3, 3)}, []string{"rings[0]", "no area"}},
+		"all at the origin": {shape{xy(0, 0, 0, 0, 0, 0)}, []string{"rings[0]", "no area"}},
+		"not finite":        {shape{block, xy(1, 1, 2, 1, 2, math.Inf(1))}, []string{"row 2 of rings[1]", "+Inf"}},
+		"no rings":          {nil, []string{"no rings"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			_, err := meshgen.Polygon(c.shape.matrices(), nil)
+			checkError(t, err, meshgen.ErrInvalid, c.phrases...)
+		})
+	}
+}
+
+// meet reports whether the segments ab and cd have a point in common. It is exact for whole numbers.
+func meet(a, b, c, d r2.Vec) bool {
+	turn := func(a, b, p r2.Vec) float64 { return r2.Cross(r2.Sub(b, a), r2.Sub(p, a)) }
+	on := func(a, b, p r2.Vec) bool { return turn(a, b, p) == 0 && r2.Dot(r2.Sub(a, p), r2.Sub(b, p)) <= 0 }
+	return turn(a, b, c)*turn(a, b, d) < 0 && turn(c, d, a)*turn(c, d, b) < 0 || on(a, b, c) || on(a, b, d) || on(c, d, a) || on(c, d, b)
+}
+
+// simple reports whether a ring of four or more distinct points avoids itself.
+func (p points) simple() bool {
+	for i := range p {
+		for j := i + 2; j < len(p) && j-i < len(p)-1; j++ {
+			if meet(p[i], p[i+1], p[j], p[(j+1)%len(p)]) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// Rings on a small lattice cross, touch and overlap in every way.
+func TestPolygonAcceptsExactlyTheSimpleRings(t *testing.T) {
+	eachSeed(t, 2000, func(rng *rand.Rand) {
+		ring, opts := lattice(6, 6).shuffled(rng)[:4+rng.IntN(4)], meshgen.Options{MaxEdge: logUniform(rng, 0.7, 20)}
+		if ring.simple() {
+			shape{ring}.meshed(t, opts).checkAngles(t, 21, shape{ring})
+		} else if _, err := meshgen.Polygon(shape{ring}.matrices(), &opts); err == nil {
+			t.Fatalf("no error for %v", ring)
+		}
+	})
 }

@@ -16,6 +16,12 @@ func between(a, b r2.Vec, share float64) r2.Vec { return r2.Add(a, r2.Scale(shar
 // left returns v turned anticlockwise by a right angle.
 func left(v r2.Vec) r2.Vec { return r2.Vec{X: -v.Y, Y: v.X} }
 
+// inFrame returns the coordinates of p in the frame with the given origin and unit x axis.
+func inFrame(p, origin, along r2.Vec) r2.Vec {
+	p = r2.Sub(p, origin)
+	return r2.Vec{X: r2.Dot(along, p), Y: r2.Cross(along, p)}
+}
+
 // twiceArea is positive if the triangle abc is anticlockwise.
 func twiceArea(a, b, c r2.Vec) float64 { return r2.Cross(r2.Sub(b, a), r2.Sub(c, a)) }
 

@@ -118,14 +118,18 @@ func (t *Triangulation) Star(e Edge, visit func(Edge)) {
 	}
 }
 
-// Encroached returns a boundary edge that a vertex at p, in the triangle of e,
-// would be joined to and would see at an obtuse angle; or None.
-func (t *Triangulation) Encroached(e Edge, p r2.Vec) Edge {
+// encroachingCosine is that of 104°. With a right angle, as in Ruppert's method,
+// refinement to more than 30° often chases a boundary vertex without end.
+const encroachingCosine = -0.25
+
+// encroached returns a boundary edge that a vertex at p, in the triangle of e,
+// would be joined to and would see at too wide an angle; or None.
+func (t *Triangulation) encroached(e Edge, p r2.Vec) Edge {
 	t.suspect = append(t.suspect[:0], e, e.Next(), e.Prev())
 	for i := 0; i < len(t.suspect); i++ {
 		e := t.suspect[i]
 		if f := t.Twin(e); f == None {
-			if a, b, _ := t.Corners(e); r2.Dot(r2.Sub(a, p), r2.Sub(b, p)) < 0 {
+			if a, b, _ := t.Corners(e); r2.Dot(r2.Sub(a, p), r2.Sub(b, p)) < encroachingCosine*distance(a, p)*distance(b, p) {
 				return e
 			}
 		} else if a, b, c := t.Corners(f); predicate.InCircle(a, b, c, p) > 0 {

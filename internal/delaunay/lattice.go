@@ -6,6 +6,10 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
+// latticeAngle is the largest MinAngle for which a lattice pays. Triangles of 30°
+// join it to the rest of the mesh; if they are thin, mending them consumes it.
+const latticeAngle = 29.5 * math.Pi / 180
+
 // A lattice is the vertices of a tiling by equilateral triangles.
 type lattice struct {
 	origin, along r2.Vec // a node, and the unit direction of the rows
@@ -17,16 +21,16 @@ func newLattice(a, b r2.Vec, spacing float64) lattice {
 	return lattice{a, r2.Unit(r2.Sub(b, a)), spacing}
 }
 
-// nearest returns the node that is nearest to p.
-func (l *lattice) nearest(p r2.Vec) r2.Vec {
+// nearest returns the node that is nearest to p, on the lattice made finer by a whole factor.
+func (l *lattice) nearest(p r2.Vec, finer float64) r2.Vec {
 	const rowHeight = 0.8660254037844386 // √3/2
-	d := r2.Scale(1/l.spacing, r2.Sub(p, l.origin))
-	d = r2.Vec{X: r2.Dot(l.along, d), Y: r2.Cross(l.along, d)}
+	spacing := l.spacing / finer
+	d := r2.Scale(1/spacing, inFrame(p, l.origin, l.along))
 	inRow := func(row float64) r2.Vec { return r2.Vec{X: math.Round(d.X-row/2) + row/2, Y: row * rowHeight} }
 	row := math.Floor(d.Y / rowHeight)
 	node := inRow(row)
 	if above := inRow(row + 1); distance2(above, d) < distance2(node, d) {
 		node = above
 	}
-	return r2.Add(l.origin, r2.Scale(l.spacing, r2.Add(r2.Scale(node.X, l.along), r2.Scale(node.Y, left(l.along)))))
+	return r2.Add(l.origin, r2.Scale(spacing, r2.Add(r2.Scale(node.X, l.along), r2.Scale(node.Y, left(l.along)))))
 }

@@ -54,11 +54,14 @@ const noSide = -1
 
 // Mesh returns a constrained Delaunay triangulation of the first ring, less the
 // other rings, in which every triangle meets the goal but at sharp corners. The
-// sites, which must be distinct and inside, become vertices. A ring has at
+// sites, distinct and inside, become vertices in their order. A ring has at
 // least three points and no two in a row are equal. Coordinates are below 1 in size.
 func Mesh(rings [][]r2.Vec, sites []r2.Vec, goal Goal) (*Triangulation, *Failure) {
 	m := &mesher{outline: newOutline(rings, &goal), goal: goal}
 	if failure := m.constrain(sites); failure != nil {
+		return nil, failure
+	}
+	if failure := m.checkNarrows(); failure != nil {
 		return nil, failure
 	}
 	if failure := newRefiner(m).refine(); failure != nil {

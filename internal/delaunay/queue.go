@@ -8,33 +8,38 @@ type triangle struct {
 	a, b, c int32
 }
 
-// A queue holds bad triangles in ranks: first the large ones, then the thin
-// ones by the length of their shortest edge. Each rank is first in, first out.
-type queue struct {
-	ranks  [512][]triangle
-	lowest int // no rank below it holds a triangle
-}
+// A rank says how soon a bad triangle is mended.
+type rank int
 
-func (q *queue) pushLarge(t triangle) { q.push(t, 0) }
+const (
+	open  rank = iota // too large, and perhaps with room for a node of the lattice
+	large             // too large; the ranks above it are thin
+	ranks = 512
+)
 
-// pushThin takes the square of the shortest edge, which is below 8.
-func (q *queue) pushThin(t triangle, shortest2 float64) {
+// thin ranks a triangle by the square of its shortest edge, which is below 8.
+func thin(shortest2 float64) rank {
 	const shift = 50 // four ranks to each binary exponent
-	below8 := int(math.Float64bits(8)>>shift - math.Float64bits(shortest2)>>shift)
-	q.push(t, max(len(q.ranks)-1-below8, 1))
+	return max(ranks-1-rank(math.Float64bits(8)>>shift-math.Float64bits(shortest2)>>shift), large+1)
 }
 
-func (q *queue) push(t triangle, rank int) {
-	q.ranks[rank] = append(q.ranks[rank], t)
-	q.lowest = min(q.lowest, rank)
+// A queue yields the lowest rank first, and within a rank the oldest.
+type queue struct {
+	waiting [ranks][]triangle
+	lowest  rank // no rank below it holds a triangle
 }
 
-func (q *queue) pop() (t triangle, large, ok bool) {
-	for ; q.lowest < len(q.ranks); q.lowest++ {
-		if rank := q.ranks[q.lowest]; len(rank) > 0 {
-			q.ranks[q.lowest] = rank[1:]
-			return rank[0], q.lowest == 0, true
+func (q *queue) push(t triangle, at rank) {
+	q.waiting[at] = append(q.waiting[at], t)
+	q.lowest = min(q.lowest, at)
+}
+
+func (q *queue) pop() (t triangle, at rank, ok bool) {
+	for ; q.lowest < ranks; q.lowest++ {
+		if line := q.waiting[q.lowest]; len(line) > 0 {
+			q.waiting[q.lowest] = line[1:]
+			return line[0], q.lowest, true
 		}
 	}
-	return triangle{}, false, false
+	return triangle{}, 0, false
 }

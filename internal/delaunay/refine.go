@@ -12,9 +12,10 @@ import (
 // method: it puts a point inside the circle of a bad triangle, or splits the
 // boundary where that point would come too close to it.
 //
-// Triangles that are too large go first, and their points are drawn to a
-// lattice, so that open areas fill with equilateral triangles of the full size.
-// Thin triangles follow, shortest edge first, with Üngör's off-centres.
+// First the open areas are filled with the nodes of a lattice, which makes
+// equilateral triangles of the full size. Triangles that are still too large get
+// the middle of a lattice edge: a point elsewhere would make its neighbour too
+// large in turn. Thin ones follow, shortest edge first, with Üngör's off-centres.
 type refiner struct {
 	*mesher
 	lattice lattice
@@ -41,17 +42,22 @@ func (r *refiner) refine() *Failure {
 		r.examine(e)
 	}
 	for {
-		bad, large, ok := r.queue.pop()
+		bad, rank, ok := r.queue.pop()
 		if !ok {
 			return nil
 		}
 		if !r.exists(bad) {
 			continue
 		}
+		p, ok := r.target(bad.edge, rank)
+		if !ok {
+			r.queue.push(bad, large)
+			continue
+		}
 		if r.full() {
 			return &Failure{TooMany, r.Points[bad.a]}
 		}
-		spoke := r.mend(bad.edge, large)
+		spoke := r.mend(bad.edge, p)
 		if spoke == None {
 			return &Failure{Unresolved, r.Points[bad.a]}
 		}
@@ -80,19 +86,19 @@ func (r *refiner) examine(e Edge) {
 	t.a, t.b, t.c = r.Vertices(e)
 	exceeds := func(length float64) bool { return max(bc, ca) > length*length*(1-1e-9) }
 	if exceeds(r.goal.MaxEdge) && exceeds(r.goal.longest(a, b, c)) {
-		r.queue.pushLarge(t)
+		r.queue.push(t, open)
 	} else if area := twiceArea(a, b, c); area*area < r.sin2*bc*ca && !r.excused(t) {
-		r.queue.pushThin(t, ab)
+		r.queue.push(t, thin(ab))
 	}
 }
 
-// mend adds a vertex for the bad triangle whose shortest edge is e. It returns
-// an edge from that vertex, or None if rounding leaves no room for one.
-func (r *refiner) mend(e Edge, large bool) Edge {
+// mend adds a vertex at p for the bad triangle whose shortest edge is e, or on the
+// boundary if that is in the way. It returns an edge from the vertex, or None if
+// rounding leaves no room for one.
+func (r *refiner) mend(e Edge, p r2.Vec) Edge {
 	if a, b, _ := r.Corners(e); distance(a, b) < Resolution {
 		return None
 	}
-	p := r.target(e, large)
 	e, place := r.Locate(e, p)
 	switch {
 	case place == OnVertex:
@@ -100,29 +106,31 @@ func (r *refiner) mend(e Edge, large bool) Edge {
 	case place != Inside && r.Twin(e) == None:
 		return r.split(e)
 	}
-	if boundary := r.Encroached(e, p); boundary != None {
+	if boundary := r.encroached(e, p); boundary != None {
 		return r.split(boundary)
 	}
 	return r.insert(p, e, place, noSide)
 }
 
 // target returns the best place for a vertex within the circle of the triangle
-// whose shortest edge is e.
-func (r *refiner) target(e Edge, large bool) r2.Vec {
+// whose shortest edge is e. It fails if the rank is open but no node has room.
+func (r *refiner) target(e Edge, of rank) (p r2.Vec, ok bool) {
 	a, b, c := r.Corners(e)
 	// The centre is cot(∠c)/2 lengths of ab above its middle.
 	rise := min(r2.Dot(r2.Sub(a, c), r2.Sub(b, c))/math.Abs(2*twiceArea(a, b, c)), 1/Resolution)
-	if !large {
+	if of > large {
 		rise = min(rise, r.offCentre)
 	}
-	p := r2.Add(between(a, b, 0.5), r2.Scale(rise, left(r2.Sub(b, a))))
-	if large {
-		node, radius := r.lattice.nearest(p), distance(p, a)
-		if radius-distance(p, node) > max(0.49*radius, 0.55*r.lattice.spacing) {
-			return node
-		}
+	p = r2.Add(between(a, b, 0.5), r2.Scale(rise, left(r2.Sub(b, a))))
+	switch {
+	case of > large || r.goal.MinAngle > latticeAngle:
+		return p, true
+	case of == large:
+		return r.lattice.nearest(p, 2), true
 	}
-	return p
+	// Both bounds admit the nearest node to every circle through three others.
+	node, radius := r.lattice.nearest(p, 1), distance(p, a)
+	return node, radius-distance(p, node) > max(0.49*radius, 0.55*r.lattice.spacing)
 }
 
 // split adds a vertex on the boundary edge e, and returns as mend does.

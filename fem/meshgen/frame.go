@@ -1,0 +1,70 @@
+package meshgen
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+)
+
+// frameTurn bounds how much an angle changes on the way out of a frame, in radians.
+const frameTurn = 0.02 * math.Pi / 180
+
+// A frame is a system of coordinates that points define for themselves: it
+// starts at one end of their long axis, and fits them and their band within 1.
+// With its numbers rounded a little, refinement sees the same bits however the
+// points were shifted, turned, scaled or ordered, and so breaks ties alike.
+type frame struct {
+	origin, along r2.Vec
+	scale         float64
+}
+
+func newFrame(points []r2.Vec, margin float64) frame {
+	var offset r2.Vec
+	for _, p := range points {
+		offset = r2.Add(offset, r2.Sub(p, points[0]))
+	}
+	origin := farthest(points, r2.Add(points[0], r2.Scale(1/float64(len(points)), offset)))
+	axis := r2.Sub(farthest(points, origin), origin)
+	f := frame{origin, r2.Vec{X: 1}, 2 * max(r2.Norm(axis)+margin, 32*leastLength)}
+	if axis != (r2.Vec{}) {
+		f.along = r2.Unit(axis)
+	}
+	return f
+}
+
+// in returns p in the frame.
+func (f frame) in(p r2.Vec) r2.Vec {
+	p = r2.Sub(p, f.origin)
+	return r2.Vec{X: r2.Dot(f.along, p) / f.scale, Y: r2.Cross(f.along, p) / f.scale}
+}
+
+// out is the inverse of in.
+func (f frame) out(p r2.Vec) r2.Vec {
+	return r2.Add(f.origin, r2.Scale(f.scale, r2.Vec{X: p.X*f.along.X - p.Y*f.along.Y, Y: p.X*f.along.Y + p.Y*f.along.X}))
+}
+
+// scalesIn returns s in the frame, rounded to 12 bits on the safe side.
+func (f frame) scalesIn(s scales) scales {
+	rounded := func(length float64) float64 {
+		fraction, exponent := math.Frexp(min(length/f.scale, 4))
+		return math.Ldexp(math.Round(0x1p12*fraction), exponent-12)
+	}
+	return scales{rounded(0.999 * s.edge), rounded(1.001 * s.margin), rounded(0.999 * s.cutoff), rounded(0.999 * s.finest)}
+}
+
+// sitesIn returns the points in the frame, at multiples of grain.
+func (f frame) sitesIn(points []r2.Vec, grain float64) []site {
+	return sortedSites(points, func(p r2.Vec) r2.Vec { return snap(f.in(p), grain) })
+}
+
+// restore takes vertices out of the frame. The sites, which are among them in
+// order, return exactly to where they were given.
+func (f frame) restore(vertices []r2.Vec, sites []site) {
+	for v, p := range vertices {
+		if len(sites) > 0 && p == sites[0].at {
+			vertices[v], sites = sites[0].given, sites[1:]
+		} else {
+			vertices[v] = f.out(p)
+		}
+	}
+}
