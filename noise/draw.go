@@ -21,8 +21,9 @@ import (
 // up to ten times that without.
 //
 // The error is an [ErrInvalid] if the law is not valid, the index is negative, an
-// area is not positive, τa or Λ is beyond the range of float64, or τa is above
-// 1e20 in a family other than Gaussian.
+// area is not positive, τa is beyond the range of float64, or τa is above 1e20 in
+// a family other than Gaussian. It is an [ErrTooLarge] if Λ overflows or there
+// are more than 2³¹ − 2 areas.
 func (l Law) Draw(dst, areas []float64, seed uint64, index int) ([]float64, error) {
 	if err := l.Validate(); err != nil {
 		return nil, err
@@ -59,7 +60,7 @@ func (l Law) draw(dst, areas []float64, seed uint64, index int) ([]float64, erro
 	source.Fill(dst, uint64(index), 1)
 	for i, x := range dst {
 		if !finite(x) {
-			return nil, fault.Invalid("noise: Λ overflows on area %d; use larger units for Sigma, Mu and Gamma", i)
+			return nil, fault.TooLarge("noise: Λ overflows on area %d; use larger units for Sigma, Mu and Gamma", i)
 		}
 	}
 	return dst, nil

@@ -166,7 +166,7 @@ func TestDrawRefusesBadInput(t *testing.T) {
 			}
 		}
 	}
-	if _, err := (noise.Law{Tau: 1, Sigma: 1, Gamma: 1e308}).Draw(nil, areas, 0, 0); !errors.Is(err, noise.ErrInvalid) {
+	if _, err := (noise.Law{Tau: 1, Sigma: 1, Gamma: 1e308}).Draw(nil, areas, 0, 0); !errors.Is(err, noise.ErrTooLarge) {
 		t.Errorf("overflow: got %v", err)
 	}
 	for _, n := range []int{0, 2} {

@@ -6,8 +6,13 @@ import (
 	"github.com/lapfield/lapfield/internal/fault"
 )
 
-// ErrInvalid matches, under [errors.Is], every error about a bad argument.
-var ErrInvalid = fault.ErrInvalid
+// Kinds of error, for use with [errors.Is].
+var (
+	// ErrInvalid marks a law or an argument that cannot be used.
+	ErrInvalid = fault.ErrInvalid
+	// ErrTooLarge marks a draw that overflows or has too many values.
+	ErrTooLarge = fault.ErrTooLarge
+)
 
 // Law is the law of the noise Λ = γτa + μV + σ√V Z on an area a.
 //

@@ -1,0 +1,183 @@
+package sampler
+
+import (
+	"context"
+	"math"
+	"math/bits"
+	"sync"
+
+	"github.com/lapfield/lapfield/internal/chol"
+	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/internal/lanes"
+	"github.com/lapfield/lapfield/internal/power"
+)
+
+const (
+	// blockBudget is the number of bytes beyond which Each gives no further
+	// worker a block: 2 GiB, or 256 MiB on a 32-bit machine.
+	blockBudget int64 = 1 << (28 + 3*(bits.UintSize/64))
+
+	// singlesPerBlock single draws cost less than one block.
+	singlesPerBlock = 3
+
+	// minShared is the number of values in a block that repays its passage from
+	// one goroutine to another.
+	minShared = 4096
+)
+
+// Each calls f with the draws first, first+1, …, first+count−1, in order and on
+// the calling goroutine. f may change x, which is valid only during the call.
+//
+// Draws are made 16 at a time on each of [Options.Workers] goroutines, none of
+// which outlives the call. Whatever the count, a worker holds 128 bytes a vertex
+// (twice that if α/2 is not whole), and the caller 64 bytes a reported value.
+// Workers whose blocks would take more than 2 GiB in all stay idle.
+//
+// Each stops at the first error of f or of the context, and returns it as it is.
+// Its own errors are those of [Sampler.Draw], and an [ErrInvalid] if an argument
+// is nil or negative or the last index overflows.
+func (s *Sampler) Each(ctx context.Context, first, count int, f func(index int, x []float64) error) error {
+	switch err := s.checkIndex(first); {
+	case err != nil:
+		return err
+	case count < 0:
+		return fault.Invalid("sampler: the count is %d; use 0 or more", count)
+	case count-1 > math.MaxInt-first:
+		return fault.Invalid("sampler: %d draws from index %d pass the largest int; ask for fewer", count, first)
+	case ctx == nil:
+		return fault.Invalid("sampler: the context is nil; pass context.Background()")
+	case f == nil:
+		return fault.Invalid("sampler: f is nil; pass the function that takes the draws")
+	case count == 0 || ctx.Err() != nil:
+		return ctx.Err()
+	}
+	if err := s.operator.Prepare(ctx, s.operator.Ensemble()); err != nil {
+		return operatorError(ctx, err)
+	}
+	return s.newEnsemble(first, count, f).run(ctx)
+}
+
+// An ensemble is one call of Each, cut into blocks. Worker w makes the blocks w,
+// w + workers, … in turn, and the caller delivers them.
+type ensemble struct {
+	*Sampler
+	f            func(index int, x []float64) error
+	first, count int
+	start        int // the index in the first lane of block 0
+	width        int
+	numBlocks    int
+	numWorkers   int
+	out          []float64 // the draws being delivered, stride apart
+	stride       int
+}
+
+func (s *Sampler) newEnsemble(first, count int, f func(index int, x []float64) error) *ensemble {
+	e := &ensemble{Sampler: s, f: f, first: first, count: count, start: first, width: 1, numWorkers: s.workers}
+	if len(s.position)*chol.Lanes < minShared {
+		e.numWorkers = 1
+	}
+	if count > singlesPerBlock*e.numWorkers && s.operator.Ensemble() != power.Lanczos {
+		e.start, e.width = first&^1, chol.Lanes // the noise comes in pairs of draws
+	}
+	e.numBlocks = (first+(count-1)-e.start)/e.width + 1
+	affordable := blockBudget / (8 * int64(len(s.position)) * int64(e.width))
+	e.numWorkers = max(1, min(e.numWorkers, e.numBlocks, int(affordable)))
+	e.stride = (s.Len() + lanes.Line - 1) &^ (lanes.Line - 1)
+	return e
+}
+
+func (e *ensemble) run(ctx context.Context) error {
+	out, ok := e.reports.Get().(*[]float64)
+	if !ok {
+		out = new([]float64)
+	}
+	defer e.reports.Put(out)
+	*out = resize(*out, e.stride*min(e.width, lanes.Line))
+	e.out = *out
+	if e.numWorkers > 1 {
+		return e.runShared(ctx)
+	}
+	b := e.takeBlock(e.width)
+	defer e.blocks.Put(b)
+	for i := range e.numBlocks {
+		if err := e.make(ctx, b, i); err != nil {
+			return err
+		}
+		if err := e.deliver(ctx, b, i); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A worker owns its block from a signal on next until its answer on made.
+type worker struct {
+	*block
+	next chan int
+	made chan error
+}
+
+func (e *ensemble) runShared(ctx context.Context) error {
+	var group sync.WaitGroup
+	defer group.Wait()
+	working, stop := context.WithCancel(ctx)
+	defer stop()
+	workers := make([]worker, e.numWorkers)
+	for i := range workers {
+		w := worker{e.takeBlock(e.width), make(chan int, 1), make(chan error, 1)}
+		workers[i] = w
+		defer close(w.next)
+		w.next <- i
+		group.Go(func() {
+			defer e.blocks.Put(w.block)
+			for i := range w.next {
+				w.made <- e.make(working, w.block, i)
+			}
+		})
+	}
+	for i := range e.numBlocks {
+		w := workers[i%len(workers)]
+		if err := <-w.made; err != nil {
+			return err
+		}
+		if err := e.deliver(ctx, w.block, i); err != nil {
+			return err
+		}
+		if i < e.numBlocks-len(workers) {
+			w.next <- i + len(workers)
+		}
+	}
+	return nil
+}
+
+// make fills b with block i.
+func (e *ensemble) make(ctx context.Context, b *block, i int) error {
+	return e.solve(ctx, b, e.operator.Ensemble(), e.start+i*e.width)
+}
+
+// deliver passes f those draws of block i that were asked for.
+func (e *ensemble) deliver(ctx context.Context, b *block, i int) error {
+	base, n := e.start+i*e.width, e.Len()
+	from, last := max(0, e.first-base), min(e.width-1, e.first+(e.count-1)-base)
+	finite := true
+	for lane := from; lane <= last; lane++ {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		k := lane % lanes.Line
+		if k == 0 || lane == from {
+			finite = e.report(e.out, e.stride, b, lane-k)
+		}
+		index, x := base+lane, e.out[k*e.stride:][:n:n]
+		if !finite && !lanes.Finite(x) {
+			return errOverflow(index)
+		}
+		if err := e.f(index, x); err != nil {
+			return err
+		}
+		if e.progress != nil {
+			e.progress(index-e.first+1, e.count)
+		}
+	}
+	return nil
+}
