@@ -17,10 +17,10 @@ type units struct{ k, c int }
 // gain returns the binary logarithm of the factor that they take out of (C⁻¹K)^p.
 func (u units) gain(p float64) float64 { return p * float64(u.k-u.c) }
 
-// normalise brings the entries of K and C near to 1.
+// normalise brings the first entries of K and C near to 1.
 func (s *system) normalise() {
-	_, k := math.Frexp(floats.Norm(s.K, math.Inf(1)))
-	_, c := math.Frexp(floats.Max(s.Areas))
+	_, k := math.Frexp(s.K[0])
+	_, c := math.Frexp(s.Areas[0])
 	if max(k, -k, c, -c) > far {
 		s.divide(units{k, c})
 	}
