@@ -69,25 +69,11 @@ func TestALargeFractionalDrawAgreesWithEach(t *testing.T) {
 	if testing.Short() {
 		t.Skip("needs over 20,000 vertices")
 	}
-	mesh, m := unitGrid(145), sampler.Model{Kappa: 1000, Alpha: 3, Noise: noise.Law{Tau: 1e3, Sigma: 1}}
-	forced := func(route matfun.Route) *sampler.Sampler {
-		return sure(sampler.New(mesh, m, &sampler.Options{Route: route}))
-	}
-	s, poles := sure(sampler.New(mesh, m, nil)), forced(matfun.Poles)
-	x := sure(s.Draw(nil, 1))
-	if !slices.Equal(x, sure(forced(matfun.Lanczos).Draw(nil, 1))) {
-		t.Error("a single draw of short range did not take the route Lanczos")
-	}
-	for _, s := range []*sampler.Sampler{s, poles} {
-		err := s.Each(t.Context(), 1, 1, func(_ int, y []float64) error {
-			if off := gap(mesh, x, y); !(off < 2e-8) {
-				return fmt.Errorf("Draw and Each differ by %.2g", off)
-			}
-			return nil
-		})
-		if err != nil {
-			t.Error(err)
-		}
+	mesh, m := unitGrid(145), sampler.Model{Kappa: 300, Alpha: 3, Noise: noise.Law{Tau: 1e3, Sigma: 1}}
+	s, poles := sure(sampler.New(mesh, m, nil)), sure(sampler.New(mesh, m, &sampler.Options{Route: matfun.Poles}))
+	checkEach(t, s, poles, 0, 2)
+	if off := gap(mesh, sure(s.Draw(nil, 1)), sure(poles.Draw(nil, 1))); !(off > 0 && off < 2e-8) {
+		t.Errorf("Draw should take the route Lanczos and Each the route Poles, but they differ by %.2g", off)
 	}
 }
 
