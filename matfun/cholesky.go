@@ -23,9 +23,7 @@ type Cholesky struct {
 	pattern chol.Pattern
 	values  []float64 // of the matrix that is factored
 	workers int
-
 	next    []float64 // for Refactor
-	scratch []int32
 }
 
 // NewCholesky factors a, and keeps no reference to it.
@@ -72,7 +70,7 @@ func (c *Cholesky) compute(values []float64) error {
 	if err := c.factor.Compute(values, c.workers); err != nil {
 		return err
 	}
-	return c.factor.CheckRank(values)
+	return c.factor.CheckRank()
 }
 
 func (c *Cholesky) size() int { return max(len(c.pattern.Start)-1, 0) }
@@ -83,9 +81,9 @@ func (c *Cholesky) size() int { return max(len(c.pattern.Start)-1, 0) }
 // and the rows of a sorted, a repeated call allocates nothing.
 func (c *Cholesky) Refactor(a *sparse.CSR) error {
 	if c.next == nil {
-		c.next, c.scratch = huge.Make[float64](len(c.values)), make([]int32, c.size())
+		c.next = huge.Make[float64](len(c.values))
 	}
-	if err := c.pattern.Gather(c.next, a, c.scratch); err != nil {
+	if err := c.pattern.Gather(c.next, a); err != nil {
 		return export(err)
 	}
 	if err := c.compute(c.next); err != nil {

@@ -47,13 +47,12 @@ func Analyse(p Pattern, points [][3]float64, workers int) (*Analysis, error) {
 	if err := checkInput(p); err != nil {
 		return nil, err
 	}
-	g := newGraph(p)
-	return analyse(p, g, order.Dissect(order.Graph(g), points, workers))
+	return analyse(p, order.Dissect(adjacency(p), points, workers))
 }
 
 // analyse follows perm, or an order with the same fill.
-func analyse(p Pattern, g graph, perm []int32) (*Analysis, error) {
-	g = g.permuted(perm)
+func analyse(p Pattern, perm []int32) (*Analysis, error) {
+	g := newGraph(p, perm)
 	fronts, frontOf, place := findFronts(g)
 	if err := checkFactor(fronts); err != nil {
 		return nil, err
@@ -104,15 +103,15 @@ func (a *Analysis) findRows(g graph, vertex, frontOf []int32) {
 	total := int(a.after(len(a.fronts) - 1).rows)
 	a.rows, a.relative = huge.Make[int32](total), huge.Make[int32](total)
 	type list struct{ parent, lastRow, start, length int32 }
-	lists := make([]list, len(a.fronts))
+	lists := huge.Make[list](len(a.fronts))
 	for k, f := range a.fronts {
 		lists[k] = list{f.parent, none, f.rows + f.pivots, 0}
 	}
 	for own, f := range a.fronts {
 		for i := f.first; i < f.first+f.pivots; i++ {
 			a.rows[f.rows+i-f.first] = i
-			for _, u := range g.neighbours(vertex[i]) {
-				for k := frontOf[u]; k < int32(own) && lists[k].lastRow != i; k = lists[k].parent {
+			for _, u := range g.earlier(vertex[i]) {
+				for k := frontOf[u.vertex]; k < int32(own) && lists[k].lastRow != i; k = lists[k].parent {
 					l := &lists[k]
 					at, relative := l.start+l.length, i-f.first
 					l.lastRow, l.length = i, l.length+1
@@ -130,14 +129,8 @@ func (a *Analysis) findRows(g graph, vertex, frontOf []int32) {
 
 // findEntries tells each entry on or below the diagonal where it goes in its front.
 func (a *Analysis) findEntries(g graph, vertex, place []int32) {
-	a.entries = huge.Make[entry](len(g.Adj)/2 + len(vertex) + 1)
+	a.entries = huge.Make[entry]((len(g.links) + len(vertex)) / 2)
 	offset := huge.Make[int32](len(vertex)) // of each row in the current front
-	diagonal := huge.Make[int32](len(vertex))
-	starts := huge.Make[int32](len(vertex))
-	for i, j := range a.order { // apart, so that these scattered reads overlap
-		starts[i] = int32(a.pattern.Start[j])
-	}
-	a.findDiagonal(diagonal)
 	var count int32
 	for k := range a.fronts {
 		f := &a.fronts[k]
@@ -150,36 +143,16 @@ func (a *Analysis) findEntries(g graph, vertex, place []int32) {
 			offset[i] = row>>3*stride + row&7
 		}
 		f.entries, count = count, count+f.pivots
-		for c := range f.pivots {
-			j := f.first + c
-			own, source := diagonal[a.order[j]], starts[j]
-			a.entries[f.entries+c] = entry{own, offset[j] + c*dense.Height}
-			for _, u := range g.neighbours(vertex[j]) {
-				if source == own {
-					source++
-				}
-				i := place[u]
-				if a.entries[count] = (entry{source, offset[i] + c*dense.Height}); i > j {
-					count++
-				}
-				source++
+		for c, v := range vertex[f.first:][:f.pivots] {
+			column := int32(c) * dense.Height
+			a.entries[int(f.entries)+c] = entry{g.links[g.rows[v].diagonal].source, offset[place[v]] + column}
+			for _, l := range g.later(v) {
+				a.entries[count] = entry{l.source, offset[place[l.vertex]] + column}
+				count++
 			}
 		}
 	}
 	a.after(len(a.fronts) - 1).entries = count
-}
-
-// findDiagonal tells where each diagonal entry is stored.
-func (a *Analysis) findDiagonal(diagonal []int32) {
-	for i := range diagonal {
-		at := a.pattern.Start[i]
-		for _, j := range a.pattern.row(i) {
-			if j < i {
-				at++
-			}
-		}
-		diagonal[i] = int32(at)
-	}
 }
 
 // findRuns cuts the later rows of each front into runs.

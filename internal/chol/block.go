@@ -9,9 +9,10 @@ import (
 type block struct {
 	dense.Strips
 	*dense.Kernels
-	front   *front
-	out     []float64 // the part of L that is still to be written
-	workers int
+	front       *front
+	out         []float64 // the part of L that is still to be written
+	reciprocals []float64
+	workers     int
 
 	done  int     // columns finished
 	pivot float64 // the last one met
@@ -40,6 +41,9 @@ func (b *block) panel(tile int) bool {
 	done, pivot := dense.Factor(triangle, b.From(tile, first).Data, width)
 	if b.done, b.pivot = first+done, pivot; done < width {
 		return false
+	}
+	for i := range width {
+		b.reciprocals[first+i] = triangle[dense.Triangle(i)+i]
 	}
 	b.out = b.out[len(triangle):]
 	b.divide(tile+1, first, int(b.front.pivots)-b.done, triangle, width)

@@ -163,7 +163,7 @@ func TestFailureIsTheSameForAnyWorkersAndSpoilsNothing(t *testing.T) {
 
 func TestColumnCountsMatchSymbolicElimination(t *testing.T) {
 	for name, m := range smallCases() {
-		g := newGraph(m.Pattern)
+		g := newGraph(m.Pattern, rotation(m.size(), 0))
 		parent := eliminationTree(g)
 		got := columnCounts(g, parent, postorder(parent))
 		filled := m.dense()
@@ -195,11 +195,7 @@ func TestChainsAndPiecesCostLinearWork(t *testing.T) {
 func TestOversizedFactorsAreRefused(t *testing.T) {
 	// Eliminating the hub of a star first fills everything.
 	m := star(rand.New(rand.NewPCG(15, 16)), 2*maxFront)
-	perm := make([]int32, m.size())
-	for i := range perm {
-		perm[i] = int32((i + m.size()/2) % m.size())
-	}
-	if _, err := analyse(m.Pattern, newGraph(m.Pattern), perm); !errors.Is(err, fault.ErrTooLarge) {
+	if _, err := analyse(m.Pattern, rotation(m.size(), m.size()/2)); !errors.Is(err, fault.ErrTooLarge) {
 		t.Errorf("one huge front: error %v", err)
 	}
 	if err := checkFactor(slices.Repeat([]front{{pivots: 4000, rest: 4000}}, 200)); !errors.Is(err, fault.ErrTooLarge) {

@@ -1,6 +1,8 @@
 package chol
 
 import (
+	"slices"
+
 	"github.com/lapfield/lapfield/internal/dense"
 )
 
@@ -10,6 +12,9 @@ type eliminator struct {
 	room     []float64         // for the pivot columns of a front
 	held     map[int][]float64 // updates that are kept outside the stacks
 	children []child
+
+	fetched      []float64 // the values of some entries
+	firstFetched int
 }
 
 // A child is a finished front whose update is still to be added in.
@@ -24,9 +29,11 @@ func lowerTriangle(data []float64) dense.Strips {
 	return dense.Strips{Data: data, Stride: dense.Tile, Growth: dense.Tile}
 }
 
+func (e *eliminator) reset() { e.used, e.fetched = [2]int{}, e.fetched[:0] }
+
 // subtrees factors the whole subtrees in [from, to).
 func (e *eliminator) subtrees(f *Factor, values []float64, from, to int) *PivotError {
-	e.used = [2]int{}
+	e.reset()
 	for i := from; i < to; i++ {
 		var update []float64
 		if fr := &f.fronts[i]; int(fr.parent) >= to {
@@ -49,11 +56,14 @@ func (e *eliminator) eliminate(f *Factor, values []float64, i int, update []floa
 	b := block{
 		Kernels: f.kernels, front: fr, workers: workers,
 		Strips: dense.Strips{Data: e.room[:fr.pivotSize()], Stride: fr.stride()},
-		out:    f.values[fr.values:f.after(i).values],
+		out:    f.values[fr.values:f.after(i).values], reciprocals: f.reciprocals[fr.first:],
 	}
 	clear(b.Data)
-	for _, en := range f.entries[fr.entries:f.after(i).entries] {
-		b.Data[en.target] = values[en.source]
+	from, to := int(fr.entries), int(f.after(i).entries)
+	own := e.fetch(f.entries, values, from, to)
+	copy(f.diagonal[fr.first:], own[:fr.pivots])
+	for k, value := range own {
+		b.Data[f.entries[from+k].target] = value
 	}
 	for k := range e.children {
 		e.children[k].addToPivots(f.kernels, b.Strips)
@@ -69,6 +79,21 @@ func (e *eliminator) eliminate(f *Factor, values []float64, i int, update []floa
 		}
 	}
 	return nil
+}
+
+// fetch returns the values of entries[from:to]. It reads ahead, because scattered
+// reads overlap only when many come together.
+func (e *eliminator) fetch(entries []entry, values []float64, from, to int) []float64 {
+	const ahead = 1024
+	if from < e.firstFetched || to > e.firstFetched+len(e.fetched) {
+		entries = entries[from:min(to+ahead, len(entries))]
+		fetched := slices.Grow(e.fetched[:0], len(entries))[:len(entries)]
+		for k, en := range entries {
+			fetched[k] = values[en.source]
+		}
+		e.fetched, e.firstFetched = fetched, from
+	}
+	return e.fetched[from-e.firstFetched : to-e.firstFetched]
 }
 
 // collect takes the updates of the children of front i.

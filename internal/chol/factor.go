@@ -2,10 +2,8 @@ package chol
 
 import (
 	"fmt"
-	"iter"
 	"math"
 
-	"github.com/lapfield/lapfield/internal/dense"
 	"github.com/lapfield/lapfield/internal/fault"
 	"github.com/lapfield/lapfield/internal/huge"
 )
@@ -14,7 +12,9 @@ import (
 // any other method is called; those are then safe for concurrent use.
 type Factor struct {
 	*Analysis
-	values []float64
+	values      []float64
+	diagonal    []float64 // of A, in elimination order
+	reciprocals []float64 // of the diagonal of L
 }
 
 // A PivotError tells where a matrix turned out not to be positive definite. It
@@ -37,7 +37,9 @@ func (e *PivotError) Error() string {
 func (e *PivotError) Unwrap() error { return fault.ErrInvalid }
 
 // NewFactor allocates a factor.
-func (a *Analysis) NewFactor() *Factor { return &Factor{a, huge.Make[float64](a.Entries())} }
+func (a *Analysis) NewFactor() *Factor {
+	return &Factor{a, huge.Make[float64](a.Entries()), huge.Make[float64](len(a.order)), huge.Make[float64](len(a.order))}
+}
 
 // Compute factors the matrix with the given values, parallel to its pattern's
 // Index. Of each symmetric pair it reads one. The only error is a [*PivotError].
@@ -54,49 +56,29 @@ func (f *Factor) Compute(values []float64, workers int) error {
 	return nil
 }
 
-// reciprocals yields each column of front i, counted from its first, with 1/Lⱼⱼ.
-func (f *Factor) reciprocals(i int) iter.Seq2[int, float64] {
-	return func(yield func(int, float64) bool) {
-		fr := &f.fronts[i]
-		at := int(fr.values)
-		for j := range int(fr.pivots) {
-			if at += j%dense.Height + 1; !yield(j, f.values[at-1]) {
-				return
-			}
-			if j%dense.Height == dense.Height-1 {
-				at += dense.Height * (int(fr.pivots+fr.rest) - j - 1)
-			}
-		}
-	}
-}
-
 // LogDet returns the logarithm of the determinant of A.
 func (f *Factor) LogDet() float64 {
 	const safe = 0x1p400 // no reciprocal is beyond 2^±540
 	product, exponent := 1.0, int64(0)
-	for i := range f.fronts {
-		for _, r := range f.reciprocals(i) {
-			if product *= r; product > safe || product < 1/safe {
-				fraction, e := math.Frexp(product)
-				product, exponent = fraction, exponent+int64(e)
-			}
+	for _, r := range f.reciprocals {
+		if product *= r; product > safe || product < 1/safe {
+			fraction, e := math.Frexp(product)
+			product, exponent = fraction, exponent+int64(e)
 		}
 	}
 	return -2 * (math.Log(product) + float64(exponent)*math.Ln2)
 }
 
 // CheckRank returns a [*PivotError] if a pivot, though positive, is no larger than
-// the rounding errors that the columns before it can have left there. It takes
-// the values that were factored.
-func (f *Factor) CheckRank(values []float64) error {
+// the rounding errors that the columns before it can have left there.
+func (f *Factor) CheckRank() error {
 	const epsilon = 0x1p-52
 	for i := range f.fronts {
 		fr := &f.fronts[i]
-		before := int(fr.first - f.fronts[i-int(fr.descendants)].first)
-		for j, r := range f.reciprocals(i) {
-			diagonal := values[f.entries[int(fr.entries)+j].source]
-			if diagonal*r*r*epsilon*float64(before+j+1) >= 1 {
-				return &PivotError{Index: int(f.order[int(fr.first)+j]), Pivot: 1 / r / r}
+		earliest := f.fronts[i-int(fr.descendants)].first
+		for j := fr.first; j < fr.first+fr.pivots; j++ {
+			if r := f.reciprocals[j]; f.diagonal[j]*r*r*epsilon*float64(j-earliest+1) >= 1 {
+				return &PivotError{Index: int(f.order[j]), Pivot: 1 / r / r}
 			}
 		}
 	}

@@ -1,6 +1,9 @@
 package chol
 
-import "github.com/lapfield/lapfield/internal/dense"
+import (
+	"github.com/lapfield/lapfield/internal/dense"
+	"github.com/lapfield/lapfield/internal/huge"
+)
 
 // A front eliminates some adjacent columns. Its matrix has a row for each pivot,
 // padding up to a whole strip, and then the rest of the rows that they touch.
@@ -55,7 +58,7 @@ const (
 // amalgamate groups the columns. It returns for each column the last of its
 // group, and for those the size of the group.
 func amalgamate(parent, post, count []int32) (top []int32, groups []group) {
-	top, groups = filled(int32(len(post)), none), make([]group, len(post))
+	top, groups = filled(int32(len(post)), none), huge.Make[group](len(post))
 	for j := range groups {
 		groups[j] = group{columns: 1, closest: none, child: none}
 	}
@@ -109,7 +112,7 @@ func findFronts(g graph) (fronts []front, frontOf, place []int32) {
 			tops = append(tops, j)
 		}
 	}
-	fronts, frontOf, place = make([]front, len(tops)), filled(g.size(), 0), filled(g.size(), 0)
+	fronts, frontOf, place = huge.Make[front](len(tops) + 1)[:len(tops)], filled(g.size(), 0), filled(g.size(), 0)
 	var end int32
 	for i, j := range tops {
 		end += groups[j].columns

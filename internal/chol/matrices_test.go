@@ -99,3 +99,12 @@ func normals(rng *rand.Rand, n int) []float64 {
 	}
 	return x
 }
+
+// rotation is the order that starts at first and wraps round.
+func rotation(n, first int) []int32 {
+	perm := make([]int32, n)
+	for i := range perm {
+		perm[i] = int32((first + i) % n)
+	}
+	return perm
+}

@@ -2,7 +2,6 @@ package chol
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/james-bowman/sparse"
@@ -33,22 +32,27 @@ func Canonical(a *sparse.CSR) (Pattern, []float64, error) {
 	if err != nil {
 		return Pattern{}, nil, err
 	}
+	if p.isClean(values) {
+		return p, values, nil
+	}
 	if !p.isCanonical() {
 		p, values = rebuild(p, values)
 	}
-	return p, values, p.checkValues(values, make([]int32, p.size()))
+	return p, values, p.checkValues(values)
 }
 
 // Gather writes to dst the values of a, which is checked as by [Canonical] and
-// must be zero outside p. scratch has a place for each row. Nothing is allocated
-// if a has exactly the pattern p.
-func (p Pattern) Gather(dst []float64, a *sparse.CSR, scratch []int32) error {
+// must be zero outside p. Nothing is allocated if a has exactly the pattern p.
+func (p Pattern) Gather(dst []float64, a *sparse.CSR) error {
 	if a != nil {
 		raw := a.RawMatrix()
 		if raw.I == p.size() && raw.J == raw.I && len(raw.Data) == len(dst) &&
 			slices.Equal(raw.Indptr, p.Start) && slices.Equal(raw.Ind, p.Index) {
 			copy(dst, raw.Data)
-			return p.checkValues(dst, scratch)
+			if p.isClean(dst) {
+				return nil
+			}
+			return p.checkValues(dst)
 		}
 	}
 	q, values, err := Canonical(a)
@@ -98,25 +102,6 @@ func arrays(a *sparse.CSR) (Pattern, []float64, error) {
 	return p, raw.Data[:len(p.Index)], nil
 }
 
-// isCanonical reports whether p keeps the promises of its type. In a symmetric
-// pattern, the entries of column j turn up in the order in which row j lists them.
-func (p Pattern) isCanonical() bool {
-	met := make([]int32, p.size())
-	for i := range met {
-		row := p.row(i)[met[i]:]
-		if len(row) == 0 || row[0] != i {
-			return false
-		}
-		for k, j := range row[1:] {
-			if mirror := p.Start[j] + int(met[j]); j <= row[k] || mirror == p.Start[j+1] || p.Index[mirror] != i {
-				return false
-			}
-			met[j]++
-		}
-	}
-	return true
-}
-
 // rebuild sorts and merges entries, and adds zeros where the pattern needs them.
 func rebuild(p Pattern, values []float64) (Pattern, []float64) {
 	type entry struct {
@@ -143,47 +128,6 @@ func rebuild(p Pattern, values []float64) (Pattern, []float64) {
 		q.Start = append(q.Start, len(q.Index))
 	}
 	return q, sums
-}
-
-// checkValues refuses values that are not finite, or not symmetric to rounding.
-func (p Pattern) checkValues(values []float64, met []int32) error {
-	clear(met)
-	for i := range met {
-		diagonal := p.Start[i] + int(met[i])
-		if x := values[diagonal]; x-x != 0 {
-			return errNotFinite(i, i, x)
-		}
-		for k := diagonal + 1; k < p.Start[i+1]; k++ {
-			j := p.Index[k]
-			if x, y := values[k], values[p.Start[j]+int(met[j])]; x-y != 0 {
-				if err := p.checkPair(values, i, j, x, y); err != nil {
-					return err
-				}
-			}
-			met[j]++
-		}
-	}
-	return nil
-}
-
-// checkPair judges the entries x at (i, j) and y at (j, i), which differ.
-func (p Pattern) checkPair(values []float64, i, j int, x, y float64) error {
-	const rounding = 1e-13 // relative to the diagonal, as the factor's own error is
-	ii, _ := p.find(i, i)
-	jj, _ := p.find(j, j)
-	switch {
-	case x-x != 0:
-		return errNotFinite(i, j, x)
-	case y-y != 0:
-		return errNotFinite(j, i, y)
-	case math.Abs(x-y) > rounding*math.Sqrt(math.Abs(values[ii]))*math.Sqrt(math.Abs(values[jj])):
-		return fault.Invalid("entry (%d, %d) is %v but entry (%d, %d) is %v; the matrix must be symmetric, with both triangles stored", i, j, x, j, i, y)
-	}
-	return nil
-}
-
-func errNotFinite(i, j int, x float64) error {
-	return fault.Invalid("entry (%d, %d) is %v; every entry must be finite", i, j, x)
 }
 
 // Points copies the positions of n unknowns, one a row of m. Nil gives nil.

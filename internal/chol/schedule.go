@@ -113,7 +113,7 @@ func (s *schedule) run(f *Factor, values []float64) *PivotError {
 			first = t.err
 		}
 	}
-	last.used = [2]int{}
+	last.reset()
 	for _, i := range s.top {
 		if first != nil && i > first.front {
 			break

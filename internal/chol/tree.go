@@ -1,71 +1,14 @@
 package chol
 
-import (
-	"github.com/lapfield/lapfield/internal/huge"
-	"github.com/lapfield/lapfield/internal/order"
-)
-
-const none = -1
-
-// A graph holds the off-diagonal entries of a pattern, each row in its order there.
-type graph order.Graph
-
-func (g graph) size() int32                { return int32(len(g.Start) - 1) }
-func (g graph) neighbours(v int32) []int32 { return g.Adj[g.Start[v]:g.Start[v+1]] }
-
-func newGraph(p Pattern) graph {
-	g := graph{huge.Make[int32](len(p.Start)), huge.Make[int32](len(p.Index) - p.size() + 1)}
-	var count int32
-	for i := range p.size() {
-		for _, j := range p.row(i) {
-			if g.Adj[count] = int32(j); j != i {
-				count++
-			}
-		}
-		g.Start[i+1] = count
-	}
-	g.Adj = g.Adj[:count]
-	return g
-}
-
-// permuted returns g with vertex perm[i] renamed i.
-func (g graph) permuted(perm []int32) graph {
-	h, name := graph{huge.Make[int32](len(g.Start)), huge.Make[int32](len(g.Adj))}, inverse(perm)
-	for i, v := range perm {
-		h.Start[i+1] = h.Start[i] + g.Start[v+1] - g.Start[v]
-	}
-	for v, i := range name {
-		row := h.neighbours(i)
-		for k, u := range g.neighbours(int32(v)) {
-			row[k] = name[u]
-		}
-	}
-	return h
-}
-
-func inverse(perm []int32) []int32 {
-	inv := huge.Make[int32](len(perm))
-	for i, v := range perm {
-		inv[v] = int32(i)
-	}
-	return inv
-}
-
-func filled(n, value int32) []int32 {
-	s := huge.Make[int32](int(n))
-	for i := range s {
-		s[i] = value
-	}
-	return s
-}
+import "github.com/lapfield/lapfield/internal/huge"
 
 // eliminationTree returns the parent of each column: the first row below its
 // diagonal in L, or none.
 func eliminationTree(g graph) []int32 {
 	parent, ancestor := filled(g.size(), none), filled(g.size(), none)
 	for i := range g.size() {
-		for _, j := range g.neighbours(i) {
-			for j < i {
+		for _, l := range g.earlier(i) {
+			for j := l.vertex; j < i; {
 				next := ancestor[j]
 				if ancestor[j] = i; next == none {
 					parent[j] = i
@@ -108,11 +51,8 @@ func postorder(parent []int32) []int32 {
 func columnCounts(g graph, parent, post []int32) []int32 {
 	count, previous, merged := filled(g.size(), 0), filled(g.size(), none), filled(g.size(), none)
 	for _, j := range post {
-		for _, i := range g.neighbours(j) {
-			if i < j {
-				continue
-			}
-			meet := i
+		for _, l := range g.later(j) {
+			i, meet := l.vertex, l.vertex
 			if previous[i] != none {
 				meet = findRoot(merged, previous[i])
 			}

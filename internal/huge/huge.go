@@ -5,14 +5,14 @@ package huge
 
 import "unsafe"
 
-// threshold is the size in bytes from which a slice must span a huge page.
-const threshold = 4 << 20
+// threshold is the size in bytes from which faults cost much more than the advice.
+const threshold = 256 << 10
 
 // Make returns make([]T, n). The slice is ordinary garbage-collected memory.
 func Make[T any](n int) []T {
 	s := make([]T, n)
 	if size := uintptr(n) * unsafe.Sizeof(s[0]); size >= threshold {
-		advise(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
+		advise(uintptr(unsafe.Pointer(&s[0])), size)
 	}
 	return s
 }
