@@ -101,17 +101,11 @@ func New(mesh *fem.Mesh, model Model, opts *Options) (*Sampler, error) {
 
 // discretise builds the operator and the noise.
 func (s *Sampler) discretise(opts *Options) error {
-	points, err := chol.Points(s.mesh.Points(), s.mesh.NumVertices())
+	pencil, err := s.pencil()
 	if err != nil {
 		return err
 	}
-	kappa, areas := s.model.Kappa, s.mesh.Areas()
-	k := s.mesh.K(kappa).RawMatrix()
-	s.operator, err = power.New(
-		power.Pencil{Pattern: chol.Pattern{Start: k.Indptr, Index: k.Ind}, K: k.Data, Areas: areas, Lower: kappa * kappa, Points: points},
-		-s.model.Alpha/2,
-		power.Options{Tol: s.tol, Workers: s.workers, Route: power.Route(opts.Route)},
-	)
+	s.operator, err = power.New(pencil, -s.model.Alpha/2, power.Options{Tol: s.tol, Workers: s.workers, Route: power.Route(opts.Route)})
 	if err != nil {
 		return err
 	}
@@ -119,12 +113,21 @@ func (s *Sampler) discretise(opts *Options) error {
 	ordered := huge.Make[float64](len(order))
 	s.position = huge.Make[int32](len(order))
 	for row, vertex := range order {
-		ordered[row], s.position[vertex] = areas[vertex], int32(row)
+		ordered[row], s.position[vertex] = pencil.Areas[vertex], int32(row)
 	}
 	l := s.model.Noise
 	law := variate.Law{Family: variate.Family(l.Family), Tau: l.Tau, Sigma: l.Sigma, Mu: l.Mu, Gamma: l.Gamma}
 	s.noise, err = variate.New(law, ordered, order, opts.Seed)
 	return err
+}
+
+// pencil returns K and C in slices of their own.
+func (s *Sampler) pencil() (power.Pencil, error) {
+	points, err := chol.Points(s.mesh.Points(), s.mesh.NumVertices())
+	kappa := s.model.Kappa
+	k := s.mesh.K(kappa).RawMatrix()
+	pattern := chol.Pattern{Start: k.Indptr, Index: k.Ind}
+	return power.Pencil{Pattern: pattern, K: k.Data, Areas: s.mesh.Areas(), Lower: kappa * kappa, Points: points}, err
 }
 
 // Len returns the number of values in a draw: one for each row of [Options.At],
