@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lapfield/lapfield/internal/fault"
 	"github.com/lapfield/lapfield/internal/fixture"
 	"github.com/lapfield/lapfield/noise"
 	"github.com/lapfield/lapfield/sampler"
@@ -68,17 +67,17 @@ func TestBadStoredModelsChangeNothing(t *testing.T) {
 	m := before
 	for _, c := range storedFaults {
 		err := m.UnmarshalJSON([]byte(strings.Replace(good, c.old, c.new, 1)))
-		if !errors.Is(err, fault.ErrInvalid) || !strings.Contains(err.Error(), c.text) || m != before {
+		if !errors.Is(err, sampler.ErrInvalid) || !strings.Contains(err.Error(), c.text) || m != before {
 			t.Errorf("with %s: got %+v and %v, want %q", c.new, m, err, c.text)
 		}
 	}
 	if err := json.Unmarshal([]byte("null"), &m); err != nil || m != before {
 		t.Errorf("null gives %+v and %v", m, err)
 	}
-	if err := (*sampler.Model)(nil).UnmarshalJSON([]byte(good)); !errors.Is(err, fault.ErrInvalid) {
+	if err := (*sampler.Model)(nil).UnmarshalJSON([]byte(good)); !errors.Is(err, sampler.ErrInvalid) {
 		t.Errorf("a nil model gives %v", err)
 	}
-	if _, err := json.Marshal(sampler.Model{}); !errors.Is(err, fault.ErrInvalid) {
+	if _, err := json.Marshal(sampler.Model{}); !errors.Is(err, sampler.ErrInvalid) {
 		t.Errorf("writing the zero model gives %v", err)
 	}
 }
@@ -95,7 +94,7 @@ func FuzzUnmarshalModel(f *testing.F) {
 		err := m.UnmarshalJSON(data)
 		switch {
 		case err != nil:
-			if known := errors.Is(err, fault.ErrInvalid) || errors.Is(err, fault.ErrTooLarge); !known || m != again {
+			if known := errors.Is(err, sampler.ErrInvalid) || errors.Is(err, sampler.ErrTooLarge); !known || m != again {
 				t.Fatalf("got %+v and %v", m, err)
 			}
 		case !json.Valid(data):

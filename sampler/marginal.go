@@ -125,7 +125,7 @@ func (d *Marginal) Quantile(p float64) float64 {
 }
 
 // CharFunc returns the characteristic function E exp(iuX), with an absolute error
-// below 1e-8. Each call integrates over space, in some tens of microseconds.
+// below 1e-8. Each call integrates over space, in about ten microseconds.
 func (d *Marginal) CharFunc(u float64) complex128 {
 	if !d.made() {
 		return cmplx.NaN()

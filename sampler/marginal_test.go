@@ -12,7 +12,6 @@ import (
 	"gonum.org/v1/gonum/floats/scalar"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/lapfield/lapfield/internal/fault"
 	"github.com/lapfield/lapfield/internal/fixture"
 	"github.com/lapfield/lapfield/noise"
 	"github.com/lapfield/lapfield/sampler"
@@ -255,10 +254,10 @@ func TestMarginalRefusesWhatItCannotHold(t *testing.T) {
 		kappa, alpha, tau, sigma float64
 		want                     error
 	}{
-		{1, 0.5, 1, 1, fault.ErrInvalid}, {1, 1e12, 1, 1, fault.ErrTooLarge},
-		{1e-300, 2, 1, 1, fault.ErrTooLarge}, {1e300, 2, 1, 1, fault.ErrTooLarge},
-		{1, 2, 1e-300, 1, fault.ErrTooLarge}, {1, 2, 1e300, 1, fault.ErrTooLarge},
-		{1, 2, 1e-7, 1, fault.ErrTooLarge}, {1, 2, 1, 1e-300, fault.ErrTooLarge}, {1e-200, 3, 1e-200, 1, fault.ErrTooLarge},
+		{1, 0.5, 1, 1, sampler.ErrInvalid}, {1, 1e12, 1, 1, sampler.ErrTooLarge},
+		{1e-300, 2, 1, 1, sampler.ErrTooLarge}, {1e300, 2, 1, 1, sampler.ErrTooLarge},
+		{1, 2, 1e-300, 1, sampler.ErrTooLarge}, {1, 2, 1e300, 1, sampler.ErrTooLarge},
+		{1, 2, 1e-7, 1, sampler.ErrTooLarge}, {1, 2, 1, 1e-300, sampler.ErrTooLarge}, {1e-200, 3, 1e-200, 1, sampler.ErrTooLarge},
 	} {
 		m := sampler.Model{Kappa: c.kappa, Alpha: c.alpha, Noise: noise.Law{Tau: c.tau, Sigma: c.sigma, Mu: 1}}
 		if _, err := m.Marginal(1); !errors.Is(err, c.want) {

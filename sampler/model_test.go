@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/floats/scalar"
 
-	"github.com/lapfield/lapfield/internal/fault"
 	"github.com/lapfield/lapfield/noise"
 	"github.com/lapfield/lapfield/sampler"
 )
@@ -136,11 +135,11 @@ func TestValidateNamesTheValue(t *testing.T) {
 		kind error
 		text string
 	}{
-		{sampler.Model{Kappa: 1, Alpha: 9, Noise: good}, 4, fault.ErrInvalid, "dimension is 4"},
-		{sampler.Model{}, 1, fault.ErrInvalid, "Kappa is 0"},
-		{sampler.Model{Kappa: 1, Alpha: 1, Noise: good}, 2, fault.ErrInvalid, "Alpha is 1"},
-		{sampler.Model{Kappa: 1, Alpha: 1e12, Noise: good}, 2, fault.ErrTooLarge, "at most 100"},
-		{sampler.Model{Kappa: 1, Alpha: 2}, 2, fault.ErrInvalid, "Tau is 0"},
+		{sampler.Model{Kappa: 1, Alpha: 9, Noise: good}, 4, sampler.ErrInvalid, "dimension is 4"},
+		{sampler.Model{}, 1, sampler.ErrInvalid, "Kappa is 0"},
+		{sampler.Model{Kappa: 1, Alpha: 1, Noise: good}, 2, sampler.ErrInvalid, "Alpha is 1"},
+		{sampler.Model{Kappa: 1, Alpha: 1e12, Noise: good}, 2, sampler.ErrTooLarge, "at most 100"},
+		{sampler.Model{Kappa: 1, Alpha: 2}, 2, sampler.ErrInvalid, "Tau is 0"},
 	} {
 		if err := c.m.Validate(c.dim); !errors.Is(err, c.kind) || !strings.Contains(err.Error(), c.text) {
 			t.Errorf("%+v: got %v, want %q", c.m, err, c.text)

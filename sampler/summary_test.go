@@ -11,7 +11,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/lapfield/lapfield/internal/fault"
 	"github.com/lapfield/lapfield/noise"
 	"github.com/lapfield/lapfield/sampler"
 )
@@ -43,7 +42,7 @@ func TestImpossibleShapeGivesTheBounds(t *testing.T) {
 	for family, ratio := range map[noise.Family]float64{noise.Laplace: 8. / 9 * 4 / 6, noise.NIG: 8. / 9 * 9 / 15} {
 		s := sampler.Summary{Range: 1, Smoothness: 1.5, StdDev: 1, Skewness: -3, ExKurtosis: 4}
 		_, err := sampler.NewModel(1, family, s)
-		if !errors.Is(err, fault.ErrInvalid) {
+		if !errors.Is(err, sampler.ErrInvalid) {
 			t.Fatalf("%v: got %v", family, err)
 		}
 		found := regexp.MustCompile(`less than (\S+) .* above (\S+)$`).FindStringSubmatch(err.Error())

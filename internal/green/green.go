@@ -61,7 +61,12 @@ func (g Function) Log(t float64) (log, steepness float64) {
 	if g.beta >= 1 && t < -25 { // βt and log K would only cancel
 		return g.LogPeak(), rho * k.Down
 	}
-	return math.Ln2 + g.beta*(t-math.Ln2) + k.Log - g.logScale, rho * k.Down
+	return g.fromBessel(t, k.Log), rho * k.Down
+}
+
+// fromBessel returns log g at ρ = eᵗ, given log K_β(ρ).
+func (g Function) fromBessel(t, logK float64) float64 {
+	return math.Ln2 + g.beta*(t-math.Ln2) + logK - g.logScale
 }
 
 // core is Log where ρ² is negligible, so that g ∝ Γ(β) + Γ(−β) (ρ/2)^(2β).
