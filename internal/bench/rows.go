@@ -1,0 +1,100 @@
+package main
+
+import "github.com/lapfield/lapfield/matfun"
+
+// A row compares two figures by their ratio.
+type row struct {
+	name, work  string
+	over, under figure // without under, the row shows over itself
+	target      target
+}
+
+// A figure is one of the numbers that a job reports.
+type figure struct {
+	job  job
+	name string
+	peer []string // the orderings that the peer may choose from; nil for the library
+}
+
+// A target bounds a row's ratio. A zero bound is absent.
+type target struct{ atLeast, atMost float64 }
+
+func atLeast(x float64) target { return target{atLeast: x} }
+func atMost(x float64) target  { return target{atMost: x} }
+
+func (t target) met(x float64) bool { return x >= t.atLeast && (t.atMost == 0 || x <= t.atMost) }
+
+func (j job) ours(name string) figure   { return figure{j, name, nil} }
+func (j job) theirs(name string) figure { return figure{j, name, []string{"amd", "metis"}} }
+
+// with returns a changed copy of j.
+func (j job) with(change func(*job)) job {
+	change(&j)
+	return j
+}
+
+var (
+	onLattice    = job{Kind: factorKind, Mesh: lattice, Side: 500}
+	onTriangles  = job{Kind: factorKind, Mesh: triangles, Side: 500}
+	onTetrahedra = job{Kind: factorKind, Mesh: tetrahedra, Side: 47}
+	firstDraw    = job{Kind: fieldKind, Side: 1000, Draws: 1, Alpha: 2}
+	ensemble     = job{Kind: fieldKind, Side: 316, Draws: 512, Alpha: 2}
+)
+
+// againstPeer returns the rows that set the peer's figure over the library's.
+func againstPeer() []row {
+	versus := func(name, work string, j job, figure string, ratio float64) row {
+		return row{name, work, j.theirs(figure), j.ours(figure), atLeast(ratio)}
+	}
+	noPoints := onTriangles.with(func(j *job) { j.NoPoints = true })
+	bessel := job{Kind: besselKind}
+	return []row{
+		versus("lattice", "Analyse and factor, 500 × 500 lattice", onLattice, "total", 1),
+		{"lattice-fill", "Values it stores, against AMD's non-zeros", figure{onLattice, "fill", []string{"amd"}}, onLattice.ours("fill"), atLeast(1)},
+		versus("triangles", "Analyse and factor, 250,000 random points", onTriangles, "total", 2),
+		{"no-points", "The same without Points", onTriangles.theirs("total"), noPoints.ours("total"), atLeast(1)},
+		versus("refactor", "Refactor", onTriangles, "refactor", 3),
+		versus("solve", "One solve", onTriangles, "solve", 1.5),
+		versus("tetrahedra", "Analyse and factor, 103,823 vertices in 3-D", onTetrahedra, "total", 1.2),
+		versus("first-draw", "From nothing to a draw, 1000 × 1000", firstDraw, "total", 2),
+		versus("first-memory", "Its peak memory", firstDraw, "memory", 1),
+		versus("ensemble", "From nothing to 512 draws, 316 × 316", ensemble, "total", 4),
+		versus("bessel", "The Bessel values of one E-step site", bessel, "site", 3),
+		{"bessel-direct", "The same without a table", bessel.theirs("site"), bessel.ours("direct"), target{}},
+	}
+}
+
+// onItsOwn returns the rows on how the library scales, and on how near it comes to
+// the limits of the machine.
+func onItsOwn() []row {
+	secondCore := func(name, work string, j job, figure string, ratio float64) row {
+		return row{name, work, j.ours(figure), j.with(func(j *job) { j.TwoCores = true }).ours(figure), atLeast(ratio)}
+	}
+	smallDraw := firstDraw.with(func(j *job) { j.Side = 316 })
+	growth := func(name, work, figure string, ratio float64) row {
+		return row{name, work, firstDraw.ours(figure), smallDraw.ours(figure), atMost(ratio)}
+	}
+	short := ensemble.with(func(j *job) { j.Draws = 64 })
+	fractional := func(j job, alpha float64, route matfun.Route) job {
+		return j.with(func(j *job) { j.Alpha, j.Route = alpha, route })
+	}
+	single := fractional(smallDraw, 3, matfun.Automatic).ours("total")
+	machine := job{Kind: machineKind}
+	return []row{
+		secondCore("cores-ensemble", "512 draws: one core over two", ensemble, "total", 1.7),
+		secondCore("cores-factor", "Analyse and factor in 3-D: one core over two", onTetrahedra, "total", 1.5),
+		secondCore("cores-refactor", "Refactor in 2-D: one core over two", onTriangles, "refactor", 1.5),
+		{"fraction-1.5", "A draw of an ensemble: α = 1.5 over α = 2", fractional(short, 1.5, matfun.Automatic).ours("draw"), short.ours("draw"), atMost(15)},
+		{"fraction-3", "A draw of an ensemble: α = 3 over α = 2", fractional(short, 3, matfun.Automatic).ours("draw"), short.ours("draw"), atMost(15)},
+		{"route-poles", "A single draw at α = 3: automatic over poles", single, fractional(smallDraw, 3, matfun.Poles).ours("total"), target{}},
+		{"route-lanczos", "The same: automatic over Lanczos", single, fractional(smallDraw, 3, matfun.Lanczos).ours("total"), target{}},
+		growth("growth-setup", "Set-up: a million vertices over 100,000", "setup", 20),
+		growth("growth-draw", "A draw: a million vertices over 100,000", "draw", 15),
+		growth("growth-memory", "Memory: a million vertices over 100,000", "memory", 15),
+		{"each-memory", "Memory: 512 draws over 64", ensemble.ours("memory"), short.ours("memory"), atMost(1.1)},
+		{"four-million", "Memory: a draw on 2000 × 2000", firstDraw.with(func(j *job) { j.Side = 2000 }).ours("memory"), figure{}, atMost(4e9)},
+		{"limit-plane", "Refactor in 2-D over dgemm", onTriangles.ours("flops"), machine.theirs("flops"), target{}},
+		{"limit-volume", "Refactor in 3-D over dgemm", onTetrahedra.ours("flops"), machine.theirs("flops"), target{}},
+		{"limit-solve", "One solve's reads of L over a copy's traffic", onTriangles.ours("bandwidth"), machine.theirs("bandwidth"), target{}},
+	}
+}

@@ -1,0 +1,180 @@
+package main
+
+import (
+	"context"
+	"encoding/binary"
+	"hash/crc32"
+	"math"
+	"runtime"
+	"time"
+
+	"github.com/james-bowman/sparse"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lapfield/lapfield/internal/besselk"
+	"github.com/lapfield/lapfield/internal/chol"
+	"github.com/lapfield/lapfield/matfun"
+	"github.com/lapfield/lapfield/noise"
+	"github.com/lapfield/lapfield/sampler"
+)
+
+// These are the same in the peer.
+const (
+	kappa   = 10
+	tau     = 2000
+	batch   = 32 // draws whose noise is checked
+	repeats = 3  // of work that is short
+)
+
+func since(begin time.Time) float64 { return time.Since(begin).Seconds() }
+
+// fastest returns the least time of several calls of f.
+func fastest(calls int, f func()) float64 {
+	best := math.Inf(1)
+	for range calls {
+		begin := time.Now()
+		f()
+		best = min(best, since(begin))
+	}
+	return best
+}
+
+// checksum continues a checksum of the bits of x.
+func checksum(sum float64, x []float64) float64 {
+	data, _ := binary.Append(nil, binary.NativeEndian, x) // it takes any []float64
+	return float64(crc32.Update(uint32(sum), crc32.IEEETable, data))
+}
+
+// factor analyses, factors, refactors and solves K.
+func factor(j job, path string) (figures, error) {
+	k, points, err := loadMatrix(j, path)
+	if err != nil {
+		return nil, err
+	}
+	if j.NoPoints {
+		points = nil
+	}
+	runtime.GC()
+	begin := time.Now()
+	c, err := matfun.NewCholesky(k, &matfun.Options{Points: points, Workers: j.workers()})
+	if err != nil {
+		return nil, err
+	}
+	f := figures{"total": since(begin)}
+	f["refactor"] = fastest(2, func() { err = c.Refactor(k) })
+	if err != nil {
+		return nil, err
+	}
+	n, _ := k.Dims()
+	b, x := make([]float64, n), make([]float64, n)
+	for i := range b {
+		b[i] = math.Sin(float64(i))
+	}
+	f["solve"] = fastest(repeats, func() { c.Solve(x, b) })
+	f["logdet"], f["energy"], f["bits"] = c.LogDet(), floats.Dot(b, x), checksum(0, x)
+
+	analysis, err := analyse(k, points)
+	if err != nil {
+		return nil, err
+	}
+	f["fill"] = float64(analysis.Entries())
+	f["flops"], f["bandwidth"] = analysis.Flops()/f["refactor"], 2*8*f["fill"]/f["solve"]
+	return f, nil
+}
+
+func loadMatrix(j job, path string) (*sparse.CSR, mat.Matrix, error) {
+	if path != "" {
+		return readMatrix(path)
+	}
+	mesh, err := j.Mesh.mesh(j.Side)
+	if err != nil {
+		return nil, nil, err
+	}
+	return mesh.K(kappa), mesh.Points(), nil
+}
+
+// analyse repeats the analysis that a [matfun.Cholesky] keeps to itself.
+func analyse(k *sparse.CSR, points mat.Matrix) (*chol.Analysis, error) {
+	raw := k.RawMatrix()
+	at, err := chol.Points(points, raw.I)
+	if err != nil {
+		return nil, err
+	}
+	return chol.Analyse(chol.Pattern{Start: raw.Indptr, Index: raw.Ind}, at, 1)
+}
+
+func model(alpha, tau float64) sampler.Model {
+	return sampler.Model{Kappa: kappa, Alpha: alpha, Noise: noise.Law{Tau: tau, Sigma: 1, Mu: 1, Gamma: -1}}
+}
+
+// field goes from nothing to the job's draws on a lattice.
+func field(j job) (figures, error) {
+	begin := time.Now()
+	mesh, err := lattice.mesh(j.Side)
+	if err != nil {
+		return nil, err
+	}
+	s, err := sampler.New(mesh, model(j.Alpha, tau), &sampler.Options{Workers: j.workers(), Route: j.Route})
+	if err != nil {
+		return nil, err
+	}
+	f := figures{"setup": since(begin)}
+	var x []float64
+	draw := func(count int, use func(x []float64)) (err error) {
+		if j.Draws > 1 {
+			return s.Each(context.Background(), 0, count, func(_ int, x []float64) error { use(x); return nil })
+		}
+		if x, err = s.Draw(x, 0); err == nil {
+			use(x)
+		}
+		return err
+	}
+	ignore := func([]float64) {}
+	if err := draw(j.Draws, ignore); err != nil {
+		return nil, err
+	}
+	f["total"] = since(begin)
+	if f["memory"], err = peakMemory(); err != nil {
+		return nil, err
+	}
+	count := min(j.Draws, batch)
+	f["draw"] = fastest(1, func() { err = draw(count, ignore) }) / float64(count)
+	if err != nil {
+		return nil, err
+	}
+
+	k, lambda := mesh.K(kappa), make([]float64, mesh.NumVertices())
+	return f, draw(count, func(x []float64) {
+		clear(lambda)
+		k.MulVecTo(lambda, false, x) // the noise, if α = 2
+		f["variance"] += floats.Dot(lambda, lambda) / float64(count)
+		f["bits"] = checksum(f["bits"], x)
+	})
+}
+
+// bessel evaluates the sites of an E-step, from a table whose fitting is timed too,
+// and then one by one.
+func bessel() figures {
+	const sites, order = 200_000, 0.8
+	x := make([]float64, sites)
+	for i := range x {
+		x[i] = math.Pow(10, 3*float64(i*7919%sites)/sites-2)
+	}
+	f := figures{}
+	average := func(eval func(x float64) besselk.Values) {
+		var ratio, slope float64
+		for _, x := range x {
+			v := eval(x)
+			ratio, slope = ratio+v.Up, slope+v.Deriv
+		}
+		f["ratio"], f["slope"] = ratio/sites, slope/sites
+	}
+	f["direct"] = fastest(repeats, func() { average(func(x float64) besselk.Values { return besselk.Eval(order, x) }) }) / sites
+	f["site"] = fastest(repeats, func() {
+		var table besselk.Table
+		table.Fit(order, 0.01, 10)
+		average(table.Eval)
+	}) / sites
+	return f
+}
