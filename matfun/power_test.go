@@ -15,6 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/internal/fixture"
 	"github.com/lapfield/lapfield/internal/spectral"
 	"github.com/lapfield/lapfield/matfun"
 )
@@ -157,7 +158,7 @@ func TestPowerOfOtherMatrices(t *testing.T) {
 func TestPowersCompose(t *testing.T) {
 	mesh := spectral.Square(t, 5, 0.2)
 	areas := mesh.Areas()
-	rapid.Check(t, func(t *rapid.T) {
+	fixture.Check(t, func(t *rapid.T) {
 		k := mesh.K(rapid.Float64Range(6, 100).Draw(t, "κ"))
 		p, q := rapid.Float64Range(-3, 3).Draw(t, "p"), rapid.Float64Range(-2, 2).Draw(t, "q")
 		opts := &matfun.Options{Tol: 1e-11, Route: rapid.SampledFrom(routes).Draw(t, "route")}

@@ -8,6 +8,7 @@ import (
 	"github.com/james-bowman/sparse/blas"
 
 	"github.com/lapfield/lapfield/internal/chol"
+	"github.com/lapfield/lapfield/internal/huge"
 	"github.com/lapfield/lapfield/internal/parallel"
 	"github.com/lapfield/lapfield/internal/rational"
 )
@@ -125,14 +126,15 @@ func (f *forms) invert(ctx context.Context, sum resolvents) (left []int, err err
 type inverter struct {
 	factor  *chol.Factor
 	inverse []float64
+	work    Work
 	err     error
 }
 
 func (v *inverter) run(sys *system, shift float64, workers int) {
 	if v.factor == nil {
-		v.factor, v.inverse = sys.Analysis.NewFactor(), make([]float64, len(sys.K))
+		v.factor, v.inverse = sys.Analysis.NewFactor(), huge.Make[float64](len(sys.K))
 	}
-	if v.err = sys.compute(v.factor, shift, workers); v.err == nil {
+	if v.err = sys.compute(v.factor, shift, workers, &v.work); v.err == nil {
 		v.factor.Inverse(v.inverse)
 	}
 }
@@ -178,7 +180,9 @@ func (f *forms) solve(ctx context.Context, rows []int) error {
 		if s.err != nil {
 			return
 		}
-		s.x = append(s.x[:0], make([]float64, len(position)*chol.Lanes)...)
+		if clear(s.x); s.x == nil {
+			s.x = huge.Make[float64](len(position) * chol.Lanes)
+		}
 		lanes := rows[block*chol.Lanes : min((block+1)*chol.Lanes, len(rows))]
 		for lane, i := range lanes {
 			columns, phi := f.row(i)

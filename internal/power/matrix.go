@@ -1,6 +1,10 @@
 package power
 
-import "math"
+import (
+	"math"
+
+	"github.com/lapfield/lapfield/internal/huge"
+)
 
 // A matrix is S = C^(−½) K C^(−½) in the operator's numbering. It
 // is symmetric, and has the eigenvalues of C⁻¹K.
@@ -14,10 +18,10 @@ type matrix struct {
 func (s *system) symmetric(order []int32) *matrix {
 	n := len(order)
 	m := &matrix{
-		start: make([]int, n+1),
-		index: make([]int32, 0, len(s.K)),
-		value: make([]float64, 0, len(s.K)),
-		root:  make([]float64, n),
+		start: huge.Make[int](n + 1),
+		index: huge.Make[int32](len(s.K))[:0],
+		value: huge.Make[float64](len(s.K))[:0],
+		root:  huge.Make[float64](n),
 	}
 	for i, old := range order {
 		m.root[i] = math.Sqrt(s.Areas[old])

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/lapfield/lapfield/internal/chol"
+	"github.com/lapfield/lapfield/internal/huge"
 	"github.com/lapfield/lapfield/internal/parallel"
 	"github.com/lapfield/lapfield/internal/rational"
 )
@@ -37,6 +38,7 @@ type poles struct {
 	shifts  []float64
 	factors []*chol.Factor
 	spare   *chol.Factor
+	work    Work // for spare
 	ready   atomic.Bool
 	mu      sync.Mutex // guards the building of factors, and spare
 }
@@ -64,7 +66,7 @@ func newPoles(sys *system, order []int32, matrix func() *matrix, p, tol float64)
 	}
 	r.factors = make([]*chol.Factor, kept)
 	if p != -1 {
-		r.areas = make([]float64, len(order))
+		r.areas = huge.Make[float64](len(order))
 		for i, old := range order {
 			r.areas[i] = sys.Areas[old]
 		}
@@ -105,13 +107,13 @@ func (r *poles) prepare(ctx context.Context) error {
 	if r.ready.Load() {
 		return nil
 	}
-	errs := make([]error, len(r.factors))
-	parallel.For(r.sys.workers, len(r.factors), func(_, i int) {
+	errs, works := make([]error, len(r.factors)), make([]Work, r.sys.workers)
+	parallel.For(r.sys.workers, len(r.factors), func(worker, i int) {
 		if errs[i] = ctx.Err(); errs[i] != nil || r.factors[i] != nil {
 			return
 		}
 		f := r.sys.Analysis.NewFactor()
-		if errs[i] = r.sys.compute(f, r.shifts[i], max(1, r.sys.workers/len(r.factors))); errs[i] == nil {
+		if errs[i] = r.sys.compute(f, r.shifts[i], max(1, r.sys.workers/len(r.factors)), &works[worker]); errs[i] == nil {
 			r.factors[i] = f
 		}
 	})
@@ -162,11 +164,7 @@ func (r *poles) applyWhole(ctx context.Context, x []float64, width int, work *Wo
 	}
 	for done := range -r.whole {
 		if done > 0 {
-			for i, a := range r.areas {
-				for k := i * width; k < (i+1)*width; k++ {
-					x[k] *= a
-				}
-			}
+			weigh(x, r.areas, width)
 		}
 		if err := r.solve(ctx, 0, x, width); err != nil {
 			return err
@@ -189,11 +187,21 @@ func (r *poles) solve(ctx context.Context, i int, x []float64, width int) error 
 	if r.spare == nil {
 		r.spare = r.sys.Analysis.NewFactor()
 	}
-	if err := r.sys.compute(r.spare, r.shifts[i], r.sys.workers); err != nil {
+	if err := r.sys.compute(r.spare, r.shifts[i], r.sys.workers, &r.work); err != nil {
 		return err
 	}
 	r.spare.Solve(x, width)
 	return nil
+}
+
+// weigh replaces x by Cx.
+func weigh(x, areas []float64, width int) {
+	for i, area := range areas {
+		row := x[i*width:][:width]
+		for lane := range row {
+			row[lane] *= area
+		}
+	}
 }
 
 // blend ends one step and begins the next: x ← ax + bt, and then t ← Cx.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/lapfield/lapfield/internal/chol"
 	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/internal/huge"
 )
 
 const (
@@ -55,10 +56,11 @@ func (s *system) entry(i, j int) int {
 }
 
 // compute makes f the factor of K + shift·C.
-func (s *system) compute(f *chol.Factor, shift float64, workers int) error {
+func (s *system) compute(f *chol.Factor, shift float64, workers int, work *Work) error {
 	values := s.K
 	if shift != 0 {
-		values = slices.Clone(s.K)
+		values = work.take(len(s.K))
+		copy(values, s.K)
 		for i, a := range s.Areas {
 			values[s.entry(i, i)] += shift * a
 		}
@@ -72,7 +74,7 @@ func (s *system) factor(shift float64) (*chol.Factor, error) {
 		return nil, err
 	}
 	f := s.Analysis.NewFactor()
-	return f, s.compute(f, shift, s.workers)
+	return f, s.compute(f, shift, s.workers, new(Work))
 }
 
 // bound brackets the spectrum of C⁻¹K, and refuses a K that is not safely
@@ -124,9 +126,8 @@ func (s *system) discs() (lower, upper, mean float64) {
 // which a factorisation of K − Lower·C proves to lie above it.
 func (s *system) search(guess float64) error {
 	const below, attempts = 0.9, 40
-	var pivot *chol.PivotError
 	if s.Lower = below * guess; guess > 0 && guess <= s.upper {
-		if _, err := s.factor(-s.Lower); !errors.As(err, &pivot) {
+		if _, err := s.factor(-s.Lower); !isPivot(err) {
 			return err
 		}
 	}
@@ -135,8 +136,9 @@ func (s *system) search(guess float64) error {
 		return err
 	}
 	s.Lower = below * s.inverseIteration(f)
+	var work Work
 	for range attempts {
-		if s.Lower > 0 && s.compute(f, -s.Lower, s.workers) == nil {
+		if s.Lower > 0 && s.compute(f, -s.Lower, s.workers, &work) == nil {
 			return nil
 		}
 		s.Lower /= 2
@@ -166,22 +168,24 @@ func (s *system) inverseIteration(f *chol.Factor) (lambda float64) {
 // spectrum, it does not grow merely because a few cells are tiny.
 func (s *system) drift() (float64, error) {
 	f, err := s.factor(0)
-	if _, ok := errors.AsType[*chol.PivotError](err); ok {
+	if isPivot(err) {
 		return 0, errSingular
 	} else if err != nil {
 		return 0, err
 	}
-	change, moved := make([]float64, len(s.Areas)), make([]float64, len(s.Areas))
-	for i := range change {
-		change[i] = roundoff * s.K[s.entry(i, i)]
+	moved := huge.Make[float64](len(s.Areas))
+	for i := range moved {
+		moved[i] = roundoff * s.K[s.entry(i, i)]
 	}
-	f.SolveVec(moved, change)
+	f.SolveVec(moved, moved)
 	drift := floats.Norm(moved, math.Inf(1))
 	if floats.HasNaN(moved) || drift > maxDrift {
 		return 0, errSingular
 	}
 	return drift, nil
 }
+
+func isPivot(err error) bool { return errors.As(err, new(*chol.PivotError)) }
 
 var errSingular = fault.Invalid("K is singular to rounding: its lowest eigenvalue, κ², is lost beside its highest; " +
 	"raise κ or coarsen the mesh")
