@@ -31,7 +31,7 @@ const (
 // Eval returns the values at a finite order and x > 0, and NaNs otherwise.
 func Eval(nu, x float64) Values {
 	order := math.Abs(nu)
-	var v Values
+	var v folded
 	switch {
 	case !(x > 0 && order <= math.MaxFloat64):
 		nan := math.NaN()
@@ -43,45 +43,50 @@ func Eval(nu, x float64) Values {
 	default:
 		v = debye(order, x)
 	}
-	return complete(nu, x, v.Log, v.LogScaled, v.Down, v.Deriv)
+	up, down, deriv := v.unfold(nu, x)
+	return Values{v.log, v.logScaled, up, down, deriv}
 }
 
-// complete returns the values at ν from those at |ν|, where Down is the smaller ratio.
-func complete(nu, x, log, logScaled, down, deriv float64) Values {
+// folded holds the values at the order |ν|, where down is the smaller ratio.
+// Unlike [Values] it is small enough for the compiler to keep in registers.
+type folded struct{ log, logScaled, down, deriv float64 }
+
+// unfold returns the values that depend on the sign of ν.
+func (v folded) unfold(nu, x float64) (up, down, deriv float64) {
 	if nu < 0 {
-		return Values{log, logScaled, down, down - 2*(nu/x), -deriv}
+		return v.down, v.down - 2*(nu/x), -v.deriv
 	}
-	return Values{log, logScaled, down + 2*(nu/x), down, deriv}
+	return v.down + 2*(nu/x), v.down, v.deriv
 }
 
-// near returns all values but Up, for ν ≥ 0 and (ν, x) within [Far] of the origin.
-func near(nu, x float64) Values {
+// near returns the values for ν ≥ 0 and (ν, x) within [Far] of the origin.
+func near(nu, x float64) folded {
 	steps := int(nu + 0.5)
 	mu := nu - float64(steps)
 	if steps == 0 {
 		mu = -nu // K_μ and K_{μ+1} are then K_ν and K_{ν−1}
 	}
-	var v Values
+	var v folded
 	if x <= temmeLimit {
 		logHalf := Log(x) - math.Ln2
 		k, next := temme(mu, x, logHalf)
 		v = climb(k, next, mu, steps, x, 2)
-		v.Log -= float64(steps) * logHalf
-		v.LogScaled = v.Log + x
+		v.log -= float64(steps) * logHalf
+		v.logScaled = v.log + x
 	} else {
 		k, next := miller(mu, x)
 		v = climb(k, next, mu, steps, x, x)
-		v.Log, v.LogScaled = v.Log-x, v.Log
+		v.log, v.logScaled = v.log-x, v.log
 	}
 	return v
 }
 
 // climb runs the recurrence in the order, which is stable upwards, on the terms
-// y_n = c (x/unit)ⁿ K_{μ+n}(x). From y_0 and y_1 it returns log y_steps as Log,
-// with Down and Deriv at the order |μ + steps|. With no steps, μ must be ≤ 0.
-func climb(y0, y1 dual, mu float64, steps int, x, unit float64) Values {
+// y_n = c (x/unit)ⁿ K_{μ+n}(x). From y_0 and y_1 it returns log y_steps as log,
+// with down and deriv at the order |μ + steps|. With no steps, μ must be ≤ 0.
+func climb(y0, y1 dual, mu float64, steps int, x, unit float64) folded {
 	if steps == 0 {
-		return Values{Log: math.Log(y0.v), Down: y1.v * unit / (y0.v * x), Deriv: -y0.d / y0.v}
+		return folded{log: math.Log(y0.v), down: y1.v * unit / (y0.v * x), deriv: -y0.d / y0.v}
 	}
 	slope, square := 2/unit, (x/unit)*(x/unit)
 	for n := 1; n < steps; n++ {
@@ -92,7 +97,7 @@ func climb(y0, y1 dual, mu float64, steps int, x, unit float64) Values {
 	if down > math.MaxFloat64 { // x is subnormal
 		down = y0.v * x / (unit * y1.v)
 	}
-	return Values{Log: math.Log(y1.v), Down: down, Deriv: y1.d / y1.v}
+	return folded{log: math.Log(y1.v), down: down, deriv: y1.d / y1.v}
 }
 
 // Log is [math.Log], which on amd64 is wrong for subnormal numbers, made right.

@@ -25,8 +25,7 @@ func TestMethodsAgreeOnTheirSeam(t *testing.T) {
 	for angle := 0.001; angle < math.Pi/2; angle += 0.01 {
 		nu, x := Far*math.Cos(angle), Far*math.Sin(angle)
 		a, b := near(nu, x), debye(nu, x)
-		a.Up, b.Up = 1, 1
-		if d := distance(a, b); !(d < 1e-14) {
+		if d := distance(Values{a.log, a.logScaled, 1, a.down, a.deriv}, Values{b.log, b.logScaled, 1, b.down, b.deriv}); !(d < 1e-14) {
 			t.Errorf("at (%g, %g) the methods differ by %g", nu, x, d)
 		}
 	}

@@ -51,9 +51,9 @@ func LogWidth(nu, x float64) float64 {
 	return log
 }
 
-// debye returns all values but Up, for ν ≥ 0 and (ν, x) beyond [Far], from
+// debye returns the values for ν ≥ 0 and (ν, x) beyond [Far], from
 // K_ν(x) = exp(νθ − r) √(π/2r) S with θ = asinh(ν/x).
-func debye(nu, x float64) Values {
+func debye(nu, x float64) folded {
 	at := toPolar(nu, x)
 	logWidth, byInvR, bySquare := at.series()
 	theta := math.Asinh(nu / x)
@@ -61,14 +61,14 @@ func debye(nu, x float64) Values {
 		theta = math.Ln2 + math.Log(nu) - Log(x)
 	}
 	p, c := at.p, at.c
-	v := Values{
-		LogScaled: nu*(theta-p/(1+c)) + logWidth,
-		Down:      c/(1+p) + c*at.invR*(byInvR+2*p*p*bySquare),
-		Deriv:     theta + p*at.invR*(2*c*c*bySquare-byInvR),
+	v := folded{
+		logScaled: nu*(theta-p/(1+c)) + logWidth,
+		down:      c/(1+p) + c*at.invR*(byInvR+2*p*p*bySquare),
+		deriv:     theta + p*at.invR*(2*c*c*bySquare-byInvR),
 	}
-	v.Log = v.LogScaled - x
+	v.log = v.logScaled - x
 	if 0.25*nu < x && x/2 < nu {
-		v.Log = peakNearZero(nu, x) + logWidth
+		v.log = peakNearZero(nu, x) + logWidth
 	}
 	return v
 }

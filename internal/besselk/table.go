@@ -84,7 +84,8 @@ func (t *Table) Eval(x float64) Values {
 	for k := nodes - 4; k >= 0; k -= 4 {
 		sum = c[k].plus(u, c[k+1]).plus(u2, c[k+2].plus(u, c[k+3])).plus(u2*u2, sum)
 	}
-	return complete(t.nu, x, sum.logScaled-x, sum.logScaled, sum.down, sum.deriv)
+	up, down, deriv := folded{down: sum.down, deriv: sum.deriv}.unfold(t.nu, x)
+	return Values{sum.logScaled - x, sum.logScaled, up, down, deriv}
 }
 
 // EvalAll sets dst[i] to the values at x[i].
