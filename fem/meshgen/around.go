@@ -17,7 +17,7 @@ import (
 const (
 	// bandSlope is how much longer an edge of the band may be for each unit of
 	// its distance from the hull.
-	bandSlope = 1
+	bandSlope = 0.7
 
 	fewerAround = "raise MaxEdge or Range"
 )
@@ -37,8 +37,9 @@ const (
 //
 // For n points of diameter D, the defaults are
 //
-//	MaxEdge  Range/8, or in 1, 2 and 3 dimensions D/n, D/√n and D/(1.5 ∛n),
-//	         with the divisor kept within 100 to 500, 25 to 50 and 10 to 20
+//	MaxEdge  on a line   Range/8, or D/n, kept from D/500 to D/100
+//	         in a plane  Range/8, or D/√n, kept from D/50 to D/25
+//	         in space    Range/10, or D/(1.5 ∛n), kept from D/20 to D/10
 //	Margin   1.5 Range, or 0.4 D
 //	Cutoff   MaxEdge/3, halved where points crowd, but not below D/10,000
 //
@@ -147,6 +148,7 @@ func aroundSpace(points mat.Matrix, opts *Options) (*fem.Mesh, error) {
 		return nil, err
 	}
 	n, _ := points.Dims()
+	o.Range *= 0.8 // at a given α, a field is rougher in a volume
 	s, err := o.scales(diameter/unit, unit, clamp(1.5*math.Cbrt(float64(n)), 10, 20))
 	if err != nil {
 		return nil, err

@@ -83,10 +83,7 @@ func (o *Options) resolve(caller string, applicable ...string) (Options, error) 
 	}
 	r.MinAngle = cmp.Or(r.MinAngle, defaultMinAngle)
 	r.MaxVertices = cmp.Or(r.MaxVertices, defaultMaxVertices)
-	if r.Range > 0 {
-		r.MaxEdge = cmp.Or(r.MaxEdge, max(r.Range/edgesPerRange, math.SmallestNonzeroFloat64))
-		r.Margin = cmp.Or(r.Margin, r.Range*marginInRanges)
-	}
+	r.Margin = cmp.Or(r.Margin, r.Range*marginInRanges)
 	return r, nil
 }
 

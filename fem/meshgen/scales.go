@@ -36,8 +36,8 @@ func (o *Options) scales(diameter, unit, parts float64) (s scales, err error) {
 	}
 	s.margin = max(cmp.Or(o.Margin/unit, marginPerDiameter*diameter), 16*leastLength)
 	s.edge = max(diameter/parts, leastLength)
-	if o.MaxEdge > 0 {
-		s.edge = min(o.MaxEdge/unit, 4)
+	if o.MaxEdge > 0 || o.Range > 0 {
+		s.edge = min(cmp.Or(o.MaxEdge, o.Range/edgesPerRange)/unit, 4)
 	}
 	s.cutoff = max(min(cmp.Or(o.Cutoff/unit, s.edge/3), 4), leastLength)
 	s.finest = s.cutoff

@@ -37,8 +37,8 @@ func Sphere(radius float64, opts *Options) (*fem.Mesh, error) {
 		return nil, err
 	}
 	edge := cmp.Or(o.MaxEdge, radius/20)
-	if opts == nil || opts.MaxEdge == 0 {
-		edge = min(edge, radius/5) // flat cells would lose too much of the area
+	if o.MaxEdge == 0 && o.Range > 0 {
+		edge = min(o.Range/edgesPerRange, radius/5) // larger cells would lose too much of the area
 	}
 	f := max(math.Ceil(sphereStretch*icosahedronArc*radius/edge), 1)
 	if err := o.afford(10*f*f+2, fewerAround); err != nil {

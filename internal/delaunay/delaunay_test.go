@@ -1,0 +1,80 @@
+package delaunay
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/spatial/r2"
+)
+
+// Package meshgen tests whole meshes. These tests are of the parts whose faults
+// would cost only time or vertices.
+
+func randomPoints(n int) []r2.Vec {
+	rng, points := rand.New(rand.NewPCG(1, 2)), make([]r2.Vec, n)
+	for i := range points {
+		points[i] = r2.Vec{X: rng.Float64() - 0.5, Y: rng.Float64() - 0.5}
+	}
+	return points
+}
+
+func TestHilbertCurveStepsToNeighbours(t *testing.T) {
+	const levels, below = 5, hilbertLevels - 5
+	var cells [1 << (2 * levels)]r2.Vec
+	for x := range uint32(1 << levels) {
+		for y := range uint32(1 << levels) {
+			cells[hilbert(x<<below, y<<below)>>(2*below)] = r2.Vec{X: float64(x), Y: float64(y)}
+		}
+	}
+	for i := 1; i < len(cells); i++ {
+		if distance(cells[i-1], cells[i]) != 1 {
+			t.Fatalf("the curve jumps from %v to %v", cells[i-1], cells[i])
+		}
+	}
+}
+
+// The shortest tour of n random points is about 0.7√n long, and one in random order 0.5n.
+func TestInsertionOrderIsAShortTour(t *testing.T) {
+	points := randomPoints(10000)
+	order, length := insertionOrder(points), 0.0
+	for i := 1; i < len(order); i++ {
+		length += distance(points[order[i-1]], points[order[i]])
+	}
+	if length > 200 {
+		t.Errorf("the tour is %v long", length)
+	}
+	if slices.Sort(order); len(slices.Compact(order)) != len(points) {
+		t.Error("the order is no permutation")
+	}
+}
+
+func TestThinPicksTheFirstLeaderInReach(t *testing.T) {
+	const radius = 0.07
+	points := randomPoints(1000)
+	var leaders []int32
+	for i, got := range Thin(points, radius) {
+		k := slices.IndexFunc(leaders, func(l int32) bool { return distance(points[l], points[i]) < radius })
+		if k < 0 {
+			k, leaders = len(leaders), append(leaders, int32(i))
+		}
+		if got != leaders[k] {
+			t.Fatalf("point %d follows %d, want %d", i, got, leaders[k])
+		}
+	}
+}
+
+func TestLatticeNodesCoverThePlane(t *testing.T) {
+	l := newLattice(r2.Vec{X: 0.3, Y: 0.1}, r2.Vec{X: -1, Y: 2}, 0.2)
+	for _, finer := range []float64{1, 2} {
+		spacing, origin := l.spacing/finer, l.nearest(l.origin, finer)
+		for _, p := range randomPoints(1000) {
+			node := l.nearest(p, finer)
+			// Squared distances between nodes are whole multiples of the squared spacing.
+			if off := math.Remainder(distance2(node, origin)/spacing/spacing, 1); distance(p, node) > spacing/math.Sqrt(3) || math.Abs(off) > 1e-9 {
+				t.Fatalf("the node nearest to %v is %v", p, node)
+			}
+		}
+	}
+}
