@@ -8,11 +8,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r2"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/lapfield/lapfield/fem"
 	"github.com/lapfield/lapfield/fem/meshgen"
 	"github.com/lapfield/lapfield/internal/fixture"
 	"github.com/lapfield/lapfield/matfun"
+	"github.com/lapfield/lapfield/noise"
+	"github.com/lapfield/lapfield/sampler"
 )
 
 // A matern is the field (κ² − Δ)^(−α/2) W of unit white noise W.
@@ -108,4 +111,70 @@ func TestRangeServesEveryKindOfMesh(t *testing.T) {
 		at.Apply(func(_, _ int, _ float64) float64 { return rng.Float64() / 2 }, at)
 		checkStationary(t, must(meshgen.Around(at, opts)), 2, at)
 	})
+}
+
+// onSphere returns the covariance at an angle on the unit sphere,
+//
+//	Σ (2l + 1) Pₗ(cos angle) / (4π (κ² + l(l + 1))^α).
+func (f matern) onSphere(angle float64) (sum float64) {
+	previous, legendre := 0.0, 1.0
+	for l := 0.0; l < 2000; l++ {
+		sum += (2*l + 1) * legendre / math.Pow(f.kappa*f.kappa+l*(l+1), f.alpha)
+		previous, legendre = legendre, ((2*l+1)*math.Cos(angle)*legendre-l*previous)/(l+1)
+	}
+	return sum / (4 * math.Pi)
+}
+
+func TestDrawsOnTheSphereMatchTheLegendreSeries(t *testing.T) {
+	// Great circles through the poles, with a point every 15°.
+	const circles, steps = 6, 24
+	degrees := generate(circles*steps, func(i int) r2.Vec {
+		lon, lat := 30*float64(i/steps), 15*float64(i%steps)-90
+		if lat > 90 {
+			return r2.Vec{X: lon - 180, Y: 180 - lat}
+		}
+		return r2.Vec{X: lon, Y: lat}
+	})
+	at, err := meshgen.LonLat(degrees.matrix(), 1)
+	checkOK(t, err)
+	mesh, draws := must(meshgen.Sphere(1, &meshgen.Options{MaxEdge: 0.1})), min(rounds(3000), 30000)
+
+	for _, f := range []matern{{1, 2}, {2, 2}, {2.5, 3}} {
+		// This noise has unit variance for each unit of area.
+		law := noise.Law{Tau: 20, Sigma: 0.2, Mu: 0.1, Gamma: -0.1}
+		s, err := sampler.New(mesh, sampler.Model{Kappa: f.kappa, Alpha: f.alpha, Noise: law}, &sampler.Options{At: at, Workers: 1})
+		checkOK(t, err)
+		var products [steps/2 + 1][]float64 // for each lag, the mean product in each draw
+		checkOK(t, s.Each(t.Context(), 0, draws, func(_ int, x []float64) error {
+			for lag := range products {
+				var sum float64
+				for i := range x {
+					sum += x[i] * x[i-i%steps+(i+lag)%steps]
+				}
+				products[lag] = append(products[lag], sum/float64(len(x)))
+			}
+			return nil
+		}))
+		variance, worst := f.onSphere(0), 0.0
+		for lag, sample := range products {
+			got, sd := stat.MeanStdDev(sample, nil)
+			want := f.onSphere(15 * degree * float64(lag))
+			// The mesh may account for 1% of the variance.
+			if worst = max(worst, math.Abs(got-want)/variance); math.Abs(got-want) > 0.01*variance+4*sd/math.Sqrt(float64(draws)) {
+				t.Errorf("%+v: the covariance at %d° is %.4g, want %.4g", f, 15*lag, got, want)
+			}
+		}
+		t.Logf("%+v: %d draws are off by at most %.1f%% of the variance", f, draws, 100*worst)
+	}
+}
+
+func TestRangeSetsTheEdgeOfASphere(t *testing.T) {
+	at, err := meshgen.LonLat(placement{0, 7, r2.Vec{}}.of(lattice(4, 4)).matrix(), 1)
+	checkOK(t, err)
+	for _, length := range []float64{0.7, 2, 50} {
+		f := withRange(length, 2, 2)
+		for _, got := range f.varianceOn(t, must(meshgen.Sphere(1, &meshgen.Options{Range: length})), at) {
+			checkNear(t, "the variance", got, f.onSphere(0), 0.1)
+		}
+	}
 }
