@@ -1,6 +1,10 @@
 package estimate
 
-import "github.com/lapfield/lapfield/internal/fault"
+import (
+	"errors"
+
+	"github.com/lapfield/lapfield/internal/fault"
+)
 
 // Kinds of error, for use with [errors.Is].
 var (
@@ -11,3 +15,7 @@ var (
 	// ErrNotConverged comes with the best fit that was found.
 	ErrNotConverged = fault.ErrNotConverged
 )
+
+// ErrUnresolved marks data that are too coarsely rounded, or have too few jumps,
+// to determine the model. It comes with the best fit that was found.
+var ErrUnresolved = errors.New("not resolved by the data")

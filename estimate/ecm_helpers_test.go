@@ -1,0 +1,116 @@
+package estimate_test
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lapfield/lapfield/estimate"
+	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/internal/fixture"
+	"github.com/lapfield/lapfield/noise"
+	"github.com/lapfield/lapfield/sampler"
+)
+
+func ecmMust[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func ecmAxis(n int) []float64   { return floats.Span(make([]float64, n), 0, float64(n-1)) }
+func ecmLine(n int) *fem.Mesh   { return ecmMust(fem.Line(ecmAxis(n))) }
+func ecmSquare(n int) *fem.Mesh { return ecmMust(fem.Grid(ecmAxis(n), ecmAxis(n))) }
+
+func ecmTerrain(t testing.TB, name string) (*fem.Mesh, []float64) {
+	x, y, values := fixture.Grid(t, name+".csv")
+	return ecmMust(fem.Grid(x, y)), values
+}
+
+// ecmModel returns a skewed model with α = 2 and a mean that is not zero.
+func ecmModel(family noise.Family, kappa, tau float64) sampler.Model {
+	law := noise.Law{Family: family, Tau: tau, Sigma: 1.5, Mu: 0.5, Gamma: 0.3}
+	if family == noise.Gaussian {
+		law.Tau, law.Mu = 1, 0
+	}
+	return sampler.Model{Kappa: kappa, Alpha: 2, Noise: law}
+}
+
+func ecmSampler(mesh *fem.Mesh, model sampler.Model) *sampler.Sampler {
+	return ecmMust(sampler.New(mesh, model, &sampler.Options{Seed: 1, Workers: 1}))
+}
+
+func ecmDraw(mesh *fem.Mesh, model sampler.Model, index int) []float64 {
+	return ecmMust(ecmSampler(mesh, model).Draw(nil, index))
+}
+
+// ecmWindow returns the middle inner × inner values of a square grid.
+func ecmWindow(x []float64, outer, inner int) (window []float64) {
+	margin := (outer - inner) / 2
+	for j := range inner {
+		window = append(window, x[(margin+j)*outer+margin:][:inner]...)
+	}
+	return window
+}
+
+func ecmRound(x []float64, step float64) []float64 {
+	rounded := make([]float64, len(x))
+	for i, v := range x {
+		rounded[i] = math.Round(v/step) * step
+	}
+	return rounded
+}
+
+// ecmFit fits, and checks what must hold of every fit.
+func ecmFit(t testing.TB, mesh *fem.Mesh, x []float64, opts estimate.Options) *estimate.Fit {
+	t.Helper()
+	fit, err := estimate.ECM(t.Context(), mesh, x, &opts)
+	if err != nil {
+		t.Fatalf("%v\n%v", err, fit)
+	}
+	if fit.Iterations == 0 || fit.Iterations != len(fit.Trace) || math.IsNaN(0*fit.LogLikelihood) {
+		t.Fatalf("%d entries in the trace of\n%v", len(fit.Trace), fit)
+	}
+	for i, now := range fit.Trace[1:] {
+		if before := fit.Trace[i]; now.Width == before.Width && now.Objective < before.Objective {
+			t.Errorf("the objective fell from %+v to %+v", before, now)
+		}
+	}
+	return fit
+}
+
+var ecmParameters = []estimate.Parameter{
+	estimate.Kappa, estimate.Alpha, estimate.Tau, estimate.Sigma, estimate.Mu, estimate.Gamma,
+}
+
+func ecmValues(m sampler.Model) []float64 {
+	return []float64{m.Kappa, m.Alpha, m.Noise.Tau, m.Noise.Sigma, m.Noise.Mu, m.Noise.Gamma}
+}
+
+func ecmStdErrs(fit *estimate.Fit) []float64 {
+	e := fit.StdErr
+	return []float64{e.Kappa, e.Alpha, e.Tau, e.Sigma, e.Mu, e.Gamma}
+}
+
+// ecmNear checks the given parameters to a relative tolerance.
+func ecmNear(t testing.TB, got, want sampler.Model, set estimate.Parameter, tol float64) {
+	t.Helper()
+	for j, p := range ecmParameters {
+		if g, w := ecmValues(got)[j], ecmValues(want)[j]; set&p != 0 && !(math.Abs(g-w) <= tol*math.Abs(w)) {
+			t.Errorf("%v is %.8g, want %.8g within %g", p, g, w, tol)
+		}
+	}
+}
+
+// ecmCovers checks that each estimate is within four standard errors of the truth.
+func ecmCovers(t testing.TB, fit *estimate.Fit, truth sampler.Model) {
+	t.Helper()
+	for j, p := range ecmParameters {
+		got, want, stdErr := ecmValues(fit.Model)[j], ecmValues(truth)[j], ecmStdErrs(fit)[j]
+		if !(math.Abs(got-want) <= 4*stdErr) {
+			t.Errorf("%v is %.6g ± %.2g, want %.6g", p, got, stdErr, want)
+		}
+	}
+}

@@ -1,0 +1,50 @@
+package estimate
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/lapfield/lapfield/internal/ecm"
+	"github.com/lapfield/lapfield/sampler"
+)
+
+// Parameter names a parameter of a model. Several joined by | are a set.
+type Parameter uint
+
+// The parameters of a [sampler.Model].
+const (
+	Kappa Parameter = 1 << iota
+	Alpha
+	Tau
+	Sigma
+	Mu
+	Gamma
+
+	allParameters = Gamma<<1 - 1
+)
+
+var parameterNames = [ecm.Trend]string{"Kappa", "Alpha", "Tau", "Sigma", "Mu", "Gamma"}
+
+func (p Parameter) has(index int) bool { return p>>index&1 != 0 }
+
+// String returns the names in the set, such as "Kappa|Mu", or "none".
+func (p Parameter) String() string {
+	if p&^allParameters != 0 {
+		return fmt.Sprintf("Parameter(%#x)", uint(p))
+	}
+	var names []string
+	for j, name := range parameterNames {
+		if p.has(j) {
+			names = append(names, name)
+		}
+	}
+	if names == nil {
+		return "none"
+	}
+	return strings.Join(names, "|")
+}
+
+// parameters lists those of m in the order of the constants.
+func parameters(m sampler.Model) [ecm.Trend]float64 {
+	return [...]float64{m.Kappa, m.Alpha, m.Noise.Tau, m.Noise.Sigma, m.Noise.Mu, m.Noise.Gamma}
+}

@@ -1,0 +1,54 @@
+package estimate
+
+import (
+	"fmt"
+
+	"github.com/lapfield/lapfield/internal/ecm"
+	"github.com/lapfield/lapfield/internal/fault"
+)
+
+const (
+	// The most that rounding can move a residual, over the SD of the noise. On a
+	// square lattice at α = 2 that is four steps.
+	notableRounding, excessiveRounding = 0.25, 0.6
+
+	// Below this τa a fit needs leastJumps, the sum of τa over the sites, for σ to
+	// have a standard error under 8%.
+	sparseShape, leastJumps = 0.008, 80
+)
+
+// verdict returns the reason, if there is one, not to trust a fit that ran its course.
+func verdict(p *ecm.Problem, r *ecm.Result) error {
+	shape := r.Model.Noise.Tau * r.Area
+	switch {
+	case r.Rounding > excessiveRounding:
+		return fault.New(ErrUnresolved, "estimate: rounding to steps of %.3g can move the noise by %.2g times its SD, "+
+			"which hides it; coarsen the mesh, lower Alpha or use more digits", r.Step, r.Rounding)
+	case r.Jumps < leastJumps && shape < sparseShape && !p.Fixed[ecm.Tau]:
+		return fault.New(ErrUnresolved, "estimate: τa is about %.2g, which leaves some %.0f large jumps among %d sites, "+
+			"too few to fit; coarsen the mesh and cover a larger region", shape, r.Jumps, len(r.Residuals))
+	case !r.Converged:
+		return fault.New(ErrNotConverged, "estimate: the fit found no maximum; "+
+			"check the data for a trend or flat regions, or hold parameters with Options.Fixed")
+	}
+	return nil
+}
+
+// notes returns what a reader of the fit should know.
+func notes(p *ecm.Problem, r *ecm.Result) (out []string) {
+	note := func(when bool, format string, args ...any) {
+		if when {
+			out = append(out, fmt.Sprintf(format, args...))
+		}
+	}
+	note(r.AtUpper[ecm.Kappa], "κ ran to its upper bound: neighbours are uncorrelated, and white noise suffices.")
+	note(r.AtLower[ecm.Kappa], "κ ran to its lower bound: the range is far longer than the mesh.")
+	note(r.AtUpper[ecm.Alpha] || r.AtLower[ecm.Alpha], "α ran to its bound: the model cannot match the smoothness of the data.")
+	note(r.AtUpper[ecm.Tau], "τ ran to its upper bound: the noise has no heavy tails.")
+	note(r.AtLower[ecm.Tau], "τ ran to its lower bound: nearly all of the noise is zero.")
+	note(r.AtUpper[ecm.Mu] || r.AtLower[ecm.Mu], "μ/σ ran to its bound: the noise is as skewed as its family allows.")
+	note(r.GaussianSuffices, "The Gaussian family suffices: %v gains too little over it.", p.Family)
+	note(r.Rounding > notableRounding, "Rounding can move the noise by %.2g times its SD, which biases the fit.", r.Rounding)
+	note(r.Blurred, "The data hold noise beyond their rounding, so the window was kept at a width that hides it.")
+	return out
+}

@@ -1,0 +1,174 @@
+package censor
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	// areaStep spaces the nodes in log a at which the window is worked out. A site
+	// blends the two about it, so an irregular mesh costs a hundred or so integrals.
+	areaStep = 0.05
+
+	// joint is where the cap meets the log density, in widths. It is also ∫c/2.
+	joint = 0.75
+)
+
+// taper returns the window c at t ≥ 0 widths from zero, and −c′.
+func taper(t float64) (c, fall float64) {
+	u := min(max(2*t-1, 0), 1)
+	return 1 - u*u*(3-2*u), 12 * u * (1 - u)
+}
+
+// window holds the width at each site, and what the sites inside contribute.
+type window struct {
+	width  float64
+	places []place
+	first  int     // the node of cells[0]
+	nodes  int     // of each doubling
+	cells  []cell  // by doubling, then by node
+	capped density // the law that shaped the caps
+	round  int     // counts the calls of prepare
+}
+
+// place locates a site among the cells.
+type place struct {
+	node, doublings int16
+	spared          bool
+	blend           float32 // the share of the next node
+}
+
+// cell is the window at one area and one width.
+type cell struct {
+	cap     [4]float64 // a cubic in d/width
+	level   float64    // log(P/∫c)
+	moments Moments
+	round   int // of level and moments; 0 if there is no cap yet
+}
+
+// Censor sets the window, and shapes its cap after the given law. A site whose
+// floor exceeds the width has it doubled as often as it takes. A width of zero
+// censors nothing.
+func (l *Likelihood) Censor(law Law, width float64, floors []float64) {
+	w := &l.window
+	if w.width = width; width == 0 {
+		return
+	}
+	if w.places == nil {
+		w.locate(l.areas)
+	}
+	most := 0
+	for i, floor := range floors {
+		doublings := 0
+		if floor > width*1.25 {
+			doublings = int(math.Ceil(math.Log2(floor / (width * 1.25))))
+		}
+		w.places[i].doublings, w.places[i].spared, most = int16(doublings), false, max(most, doublings)
+	}
+	w.cells = append(w.cells[:0], make([]cell, (most+1)*w.nodes)...)
+	w.capped.set(law)
+}
+
+func (w *window) locate(areas []float64) {
+	position := func(area float64) float64 { return math.Log(area) / areaStep }
+	w.first = int(math.Floor(position(slices.Min(areas))))
+	w.nodes = int(math.Floor(position(slices.Max(areas)))) - w.first + 2
+	w.places = make([]place, len(areas))
+	for i, area := range areas {
+		at := position(area)
+		node := math.Floor(at)
+		w.places[i] = place{node: int16(int(node) - w.first), blend: float32(at - node)}
+	}
+}
+
+func (w *window) widthAt(i int) float64 {
+	if doublings := w.places[i].doublings; doublings > 0 {
+		return math.Ldexp(w.width, int(doublings))
+	}
+	return w.width
+}
+
+func (w *window) holds(i int, d float64) bool {
+	return w.width > 0 && !w.places[i].spared && math.Abs(d) < w.widthAt(i)
+}
+
+// Spare takes the window off the sites where the law of [Likelihood.Censor] is
+// smooth across it, and tells whether it is left on any.
+func (l *Likelihood) Spare() (left bool) {
+	w := &l.window
+	for i, area := range l.areas {
+		w.places[i].spared = w.capped.smooth(area, w.widthAt(i))
+		left = left || !w.places[i].spared
+	}
+	return left
+}
+
+func (w *window) cell(p place, node int16) *cell { return &w.cells[int(p.doublings)*w.nodes+int(node)] }
+
+// prepare works out the cells that the residuals d need.
+func (w *window) prepare(f *density, d []float64) {
+	w.round++
+	for i, di := range d {
+		if !w.holds(i, di) {
+			continue
+		}
+		p := w.places[i]
+		w.refresh(f, i, p.node)
+		if p.blend > 0 {
+			w.refresh(f, i, p.node+1)
+		}
+	}
+}
+
+func (w *window) refresh(f *density, i int, node int16) {
+	c := w.cell(w.places[i], node)
+	if c.round == w.round {
+		return
+	}
+	area, width := math.Exp(float64(int(node)+w.first)*areaStep), w.widthAt(i)
+	if c.round == 0 {
+		c.cap = w.capped.cap(area, width)
+	}
+	c.level, c.moments = f.average(area, width)
+	c.round = w.round
+}
+
+// term returns the term of site i, wholly censored, at t widths from zero.
+func (w *window) term(i int, t float64) Term {
+	p, width := w.places[i], w.widthAt(i)
+	c := *w.cell(p, p.node)
+	if blend := float64(p.blend); blend > 0 {
+		next := w.cell(p, p.node+1)
+		for j := range c.cap {
+			c.cap[j] += blend * (next.cap[j] - c.cap[j])
+		}
+		c.level += blend * (next.level - c.level)
+		c.moments.add(-blend, c.moments)
+		c.moments.add(blend, next.moments)
+	}
+	lift := c.cap[0] + t*(c.cap[1]+t*(c.cap[2]+t*c.cap[3]))
+	return Term{
+		Objective: c.level + lift,
+		Cap:       lift,
+		Slope:     (c.cap[1] + t*(2*c.cap[2]+3*t*c.cap[3])) / width,
+		Precision: 2 * math.Abs(c.cap[2]) / (width * width),
+		Moments:   c.moments,
+	}
+}
+
+// cap returns the cubic in d/width that, added to the level of the window, meets
+// the log density in value and slope at ±joint.
+func (f *density) cap(area, width float64) [4]float64 {
+	var above, below Term
+	f.at(&above, area, joint*width)
+	f.at(&below, area, -joint*width)
+	level, _ := f.average(area, width)
+	even, odd := (above.Objective+below.Objective)/2-level, (above.Objective-below.Objective)/2
+	evenSlope, oddSlope := width*(above.Slope-below.Slope)/2, width*(above.Slope+below.Slope)/2
+	return [4]float64{
+		even - evenSlope*joint/2,
+		(3*odd/joint - oddSlope) / 2,
+		evenSlope / (2 * joint),
+		(oddSlope - odd/joint) / (2 * joint * joint),
+	}
+}

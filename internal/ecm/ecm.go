@@ -1,0 +1,156 @@
+// Package ecm fits a model to a field that is observed at the vertices of a mesh.
+//
+// Package whiten turns the field into its noise, for any κ and α, and package
+// censor gives the likelihood of that noise and the E-step. A fit starts from the
+// Gaussian model and the moments of its residuals. It then narrows the censoring
+// window in stages, each of which opens with the paper's conditional M-steps and
+// goes on with Newton steps on the same objective. Nothing is random.
+package ecm
+
+import (
+	"context"
+	"math"
+
+	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/internal/censor"
+	"github.com/lapfield/lapfield/internal/newton"
+	"github.com/lapfield/lapfield/internal/whiten"
+	"github.com/lapfield/lapfield/noise"
+	"github.com/lapfield/lapfield/sampler"
+)
+
+// The places of the parameters in every vector of them. The coefficients of the
+// trend follow from Trend on.
+const (
+	Kappa = iota
+	Alpha
+	Tau
+	Sigma
+	Mu
+	Gamma
+	Trend
+)
+
+// Problem is a fit whose sizes and numbers have been checked.
+type Problem struct {
+	Mesh       *fem.Mesh
+	Fields     [][]float64 // one or more realisations
+	Covariates [][]float64 // columns, which the fit may overwrite
+	Mask       []bool
+	Cropped    bool
+	Resolution float64 // zero: detected
+	Family     noise.Family
+
+	// Start has NaN for what the fit is to choose. Alpha and all that is Fixed are given.
+	Start [Trend]float64
+	Fixed [Trend]bool
+
+	Workers  int
+	Progress func(model sampler.Model, objective, width float64) // after each iteration
+}
+
+const (
+	maxIterations = 200 // of a stage
+
+	// A stage ends when a step promises less log-likelihood than its tolerance. One
+	// that can make no step has converged all the same if it promises under stalled.
+	roughTol = 0.05
+	finalTol = 1e-7
+	stalled  = 0.02
+)
+
+type fitter struct {
+	Problem
+	ctx context.Context
+	data
+	operator   *whiten.Operator
+	likelihood *censor.Likelihood
+	state
+
+	family    noise.Family // of the present stage
+	held      [Trend]bool  // Fixed, or put at a bound
+	climber   *newton.Climber
+	converged bool
+	quiet     bool // iterations are not reported
+
+	spread   float64 // the SD of the Gaussian fit's residuals on the area 1
+	width    float64 // of the window
+	grain    float64 // the finest detail of the objective, in residuals
+	capSum   float64 // what the cap added to the objective when the stage began
+	gaussian float64 // the objective of the Gaussian fit
+
+	reported float64 // the width in the units of Λ
+	blurred  bool    // the window stopped at noise that no rounding explains
+}
+
+// Fit returns the result of the problem. If ctx ends, it returns the best result
+// so far, if there is one, with the context's error.
+func Fit(ctx context.Context, p Problem) (*Result, error) {
+	f := &fitter{Problem: p, ctx: ctx, held: p.Fixed}
+	if err := f.prepare(); err != nil {
+		return nil, err
+	}
+	err := f.fitGaussian()
+	if err == nil && p.Family != noise.Gaussian {
+		err = f.fitJumps()
+	}
+	if f.climber == nil {
+		return nil, err
+	}
+	return f.result(err)
+}
+
+// begin starts a stage at y, with a window of the given width. The final stage
+// censors only the sites that need it.
+func (f *fitter) begin(y []float64, width float64, final bool) error {
+	if err := f.locate(y); err != nil {
+		return err
+	}
+	f.likelihood.Censor(f.law(), width, f.floors(width))
+	if width > 0 && final && !f.likelihood.Spare() {
+		width = 0
+	}
+	f.width, f.reported = width, width*f.unit
+	climber, err := newton.New(f.objective, f.axes(y), y)
+	if err != nil {
+		return err
+	}
+	if math.IsInf(climber.Value, 0) {
+		return errNoStart
+	}
+	f.climber, f.capSum = climber, f.total.Cap
+	return nil
+}
+
+// climb iterates until a step would gain less than tol.
+func (f *fitter) climb(tol float64) error {
+	f.converged = false
+	if _, err := f.maximiseConditionally(); err != nil {
+		return err
+	}
+	for range maxIterations {
+		if err := f.report(); err != nil {
+			return err
+		}
+		gain, moved, err := f.climber.Step(tol + 1e-13*float64(len(f.d)))
+		if err == nil && !moved && !(gain < max(tol, stalled)) {
+			moved, err = f.maximiseConditionally()
+		}
+		if err != nil || !moved {
+			f.converged = err == nil && gain < max(tol, stalled)
+			return err
+		}
+	}
+	return f.report()
+}
+
+func (f *fitter) report() error {
+	if f.quiet {
+		return nil
+	}
+	if err := f.locate(f.climber.Y); err != nil {
+		return err
+	}
+	f.Progress(f.model(f.values()), f.climber.Value-f.capSum+f.jacobian, f.reported)
+	return f.ctx.Err()
+}

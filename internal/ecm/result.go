@@ -1,0 +1,90 @@
+package ecm
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lapfield/lapfield/noise"
+	"github.com/lapfield/lapfield/sampler"
+)
+
+// Result is a fit, in the user's units.
+type Result struct {
+	Model         sampler.Model
+	Coefficients  []float64
+	StdErr        []float64 // of the parameters and the coefficients; NaN where there is none
+	LogLikelihood float64
+	Converged     bool
+
+	// AtLower and AtUpper mark the parameters that ended at a bound. For Mu the
+	// bound is on μ/σ.
+	AtLower, AtUpper [Trend]bool
+
+	Sites     []int     // the vertices that count
+	Residuals []float64 // Λ − γτa at the sites, field after field
+	Area      float64   // of a typical site
+	Jumps     float64   // the sum of τa over the sites
+
+	Step     float64 // that the data were rounded to
+	Rounding float64 // the most that it moves a typical residual, over the SD of the noise
+	Width    float64 // of the window, in Λ
+	Censored int
+	Blurred  bool // the data hold noise that Step does not explain
+
+	GaussianSuffices bool // the family gains too little over the Gaussian one
+}
+
+// result sums up the best point. It passes on the error that stopped the fit.
+func (f *fitter) result(stopped error) (*Result, error) {
+	r := &Result{Converged: f.converged && stopped == nil, Sites: f.operator.Sites, Area: f.operator.Area}
+	r.StdErr = slices.Repeat([]float64{math.NaN()}, len(f.climber.Y))
+	if r.Converged {
+		r.StdErr, stopped = f.stdErrs()
+	}
+	if stopped != nil {
+		f.ctx, f.family = context.WithoutCancel(f.ctx), f.Family
+		f.expected = nil
+	}
+	if err := f.revisit(); err != nil {
+		return nil, err
+	}
+	values := f.values()
+	r.Model, r.Coefficients = f.model(values), values[Trend:]
+	r.Jumps = f.theta[Tau] * floats.Sum(f.areas)
+	r.Residuals = floats.ScaleTo(f.slope, f.unit, f.d)
+	r.Step, r.Rounding = f.step, f.roundingWidth()/(roundingMargin*f.spread)
+	r.Width, r.Censored, r.Blurred = f.reported, f.likelihood.Censored(f.d), f.blurred
+	r.GaussianSuffices = f.Family != noise.Gaussian && r.Converged && !slices.Contains(f.Fixed[Tau:], true) &&
+		f.total.Objective-f.total.Cap < f.gaussian+twoMore
+	f.markBounds(r)
+
+	r.LogLikelihood = f.total.Objective - f.total.Cap + f.jacobian
+	if stopped != nil {
+		return r, stopped
+	}
+	level, err := f.operator.ExactLogDet(f.theta[Kappa])
+	r.LogLikelihood += float64(len(f.d)) * f.theta[Alpha] * (level - f.level)
+	return r, err
+}
+
+// markBounds marks the parameters at a bound, which have no standard error. One
+// that is given has an error of zero.
+func (f *fitter) markBounds(r *Result) {
+	for j, axis := range f.climber.Axes[:Trend] {
+		switch {
+		case f.Fixed[j] || f.Family == noise.Gaussian && (j == Tau || j == Mu):
+			r.StdErr[j] = 0
+			continue
+		case axis.Held:
+			r.AtUpper[j] = f.held[j] && (j == Kappa || j == Tau)
+		default:
+			r.AtLower[j], r.AtUpper[j] = f.y[j] <= axis.Lower, f.y[j] >= axis.Upper
+		}
+		if axis.Held || r.AtLower[j] || r.AtUpper[j] {
+			r.StdErr[j] = math.NaN()
+		}
+	}
+}

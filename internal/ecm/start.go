@@ -1,0 +1,203 @@
+package ecm
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/noise"
+)
+
+// Half of the 99% points of χ² with one and two degrees of freedom: the least gain
+// in log-likelihood that speaks for one or two more parameters.
+const (
+	oneMore = 3.32
+	twoMore = 4.61
+)
+
+// nearlyWhite is the shift above which the range is shorter than a cell or two.
+const nearlyWhite = 1
+
+var errNoStart = fault.Invalid("the data have no likelihood at the start; check the values in Start, or leave them out")
+
+func (f *fitter) startShift() float64 { return f.Start[Kappa] / f.operator.Rate * f.Start[Kappa] }
+func (f *fitter) startShape() float64 { return f.Start[Tau] * f.operator.Area }
+
+// checkStart refuses a κ or τ that is out of all proportion to the mesh.
+func (f *fitter) checkStart() error {
+	o := f.operator
+	if k := f.startShift(); k < o.LeastShift || k > maxShift*maxShift {
+		return fault.Invalid("Start.Kappa is %v; on this mesh use %.3g to %.3g",
+			f.Start[Kappa], math.Sqrt(o.LeastShift*o.Rate), maxShift*math.Sqrt(o.Rate))
+	}
+	if s := f.startShape(); f.Family != noise.Gaussian && (s < minShape || s > maxShape*maxShape) {
+		return fault.Invalid("Start.Noise.Tau is %v; on this mesh use %.3g to %.3g",
+			f.Start[Tau], minShape/o.Area, maxShape*maxShape/o.Area)
+	}
+	return nil
+}
+
+// fitGaussian fits the Gaussian family, as the result or as the start of another.
+func (f *fitter) fitGaussian() error {
+	f.family = noise.Gaussian
+	guess := min(max(f.operator.Roughness(len(f.Fields))/2, f.operator.LeastShift), maxShift)
+	k := f.startShift()
+	if math.IsNaN(k) {
+		k = guess
+	}
+	y := make([]float64, Trend+len(f.Covariates))
+	y[Kappa], y[Alpha], y[Tau] = bend(k), f.Start[Alpha]/2, bend(maxShape/shapeKnee)
+	if err := f.residuals(y); err != nil {
+		return err
+	}
+	mean, c2, _, _ := f.cumulants()
+	y[Sigma], y[Gamma] = math.Log(c2)/2, f.theta[Gamma]+mean
+
+	// Unless the data are nearly white, one stage does for a Gaussian result.
+	final := f.Family == noise.Gaussian
+	f.quiet = !final || guess > nearlyWhite/4.0
+	if err := f.gaussianStage(y, !f.quiet); err != nil || !final || !f.quiet {
+		return err
+	}
+	y, err := f.preferWhite()
+	if f.quiet = false; err != nil {
+		return err
+	}
+	return f.gaussianStage(y, true)
+}
+
+func (f *fitter) gaussianStage(y []float64, final bool) error {
+	f.setSpread(y)
+	if err := f.begin(y, 0, final); err != nil {
+		return err
+	}
+	err := f.climb(tolerance(final))
+	f.setSpread(f.climber.Y)
+	f.gaussian = f.climber.Value
+	return err
+}
+
+func (f *fitter) setSpread(y []float64) {
+	f.spread = math.Exp(y[Sigma])
+	f.grain = f.spread / 10
+}
+
+func tolerance(final bool) float64 {
+	if final {
+		return finalTol
+	}
+	return roughTol
+}
+
+// preferWhite returns the best coordinates, with κ put and held at its bound if
+// the data cannot tell the field from white noise.
+func (f *fitter) preferWhite() ([]float64, error) {
+	y := slices.Clone(f.climber.Y)
+	if f.Fixed[Kappa] || y[Kappa] < bend(nearlyWhite) {
+		return y, nil
+	}
+	y[Kappa] = bend(maxShift)
+	if !f.Fixed[Alpha] {
+		y[Alpha] = f.Start[Alpha] / 2
+	}
+	white, err := f.climber.At(y)
+	if err != nil || white.Value < f.climber.Value-oneMore {
+		return f.climber.Y, err
+	}
+	f.held[Kappa], f.held[Alpha] = true, true
+	return y, nil
+}
+
+// cumulants returns the first four cumulants of the residuals, per unit area.
+func (f *fitter) cumulants() (mean, c2, c3, c4 float64) {
+	area := floats.Sum(f.areas)
+	mean = floats.Sum(f.d) / area
+	// Weights of 1/a² would suit Gaussian residuals, and of 1 sparse jumps.
+	var weights, squares float64
+	for i, d := range f.d {
+		a := f.areas[i]
+		e, w := d-mean*a, 1/max(a, 1)
+		c2 += w * e * e
+		c3 += w * w * e * e * e
+		c4 += w * w * e * e * e * e
+		weights, squares = weights+w*w*a, squares+w*w*a*a
+		area -= a - w*a
+	}
+	c2 /= area
+	return mean, c2, c3 / weights, (c4 - 3*c2*c2*squares) / weights
+}
+
+// looksGaussian tells whether the residuals have so little skewness and excess
+// kurtosis that τ would be both large and undetermined. The sum is that of Jarque
+// and Bera, and estimates what the full fit would gain.
+func (f *fitter) looksGaussian() bool {
+	if f.Fixed[Tau] || f.Fixed[Sigma] || f.Fixed[Gamma] || f.Fixed[Mu] && f.Start[Mu] != 0 {
+		return false
+	}
+	var m2, m3, m4 float64
+	n := float64(len(f.d))
+	for i, d := range f.d {
+		z := d / math.Sqrt(f.areas[i])
+		m2, m3, m4 = m2+z*z/n, m3+z*z*z/n, m4+z*z*z*z/n
+	}
+	skewness, kurtosis := m3/(m2*math.Sqrt(m2)), max(m4/(m2*m2)-3, 0)
+	if f.Fixed[Mu] {
+		skewness = 0
+	}
+	return max(kurtosis, 1.5*skewness*skewness) < 3.0/shapeKnee &&
+		n*(skewness*skewness/12+kurtosis*kurtosis/48) < twoMore
+}
+
+// momentStarts returns coordinates whose law has the moments of the present
+// residuals: one with their mean, and one with its peak at their median.
+func (f *fitter) momentStarts() [][]float64 {
+	mean, c2, c3, c4 := f.cumulants()
+	skewness, kurtosis := c3/(c2*math.Sqrt(c2)), c4/(c2*c2)
+	shape := min(max(3/max(kurtosis, 2*skewness*skewness), 1e-3), 100)
+	if f.Fixed[Tau] {
+		shape = f.startShape()
+	}
+	sin := max(-0.8, min(0.8, skewness*math.Sqrt(shape)/3))
+	size := math.Sqrt(c2 / shape)
+	sigma, mu := size*math.Sqrt(1-sin*sin), size*sin
+	if f.Fixed[Mu] {
+		mu = f.Start[Mu] / f.unit
+	}
+	rates := floats.DivTo(make([]float64, len(f.d)), f.d, f.areas)
+	drift := f.theta[Gamma]
+	f.family = f.Family
+	f.y[Tau] = bend(shape / shapeKnee)
+	byMean := f.withLaw(shape, sigma, mu, drift+mean-mu*shape)
+	byMedian := slices.Clone(byMean)
+	byMedian[Gamma] = drift + smallest(rates, len(rates)/2)
+	return [][]float64{byMean, byMedian}
+}
+
+// userStart returns y with the values that the user gave to start from, or nil if
+// there are none.
+func (f *fitter) userStart(y []float64) ([]float64, error) {
+	given := func(j int) bool { return !f.Fixed[j] && !math.IsNaN(f.Start[j]) }
+	if !given(Tau) && !given(Sigma) && !given(Mu) && !given(Gamma) {
+		return nil, nil
+	}
+	y = slices.Clone(y)
+	if given(Kappa) {
+		y[Kappa] = bend(f.startShift())
+	}
+	if err := f.locate(y); err != nil {
+		return nil, err
+	}
+	law := slices.Clone(f.theta)
+	for j, value := range [...]float64{Tau: f.startShape(), Sigma: f.Start[Sigma] / f.unit, Mu: f.Start[Mu] / f.unit} {
+		if j >= Tau && given(j) {
+			law[j] = value
+		}
+	}
+	if theta := complexes(law); given(Gamma) {
+		tau, _, drift := f.conversions(theta)
+		law[Gamma] = real((number(f.Start[Gamma])*tau - f.centreDrift(theta)) / drift)
+	}
+	return f.withLaw(law[Tau], law[Sigma], law[Mu], law[Gamma]), nil
+}

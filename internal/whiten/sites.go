@@ -1,0 +1,90 @@
+package whiten
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	// fadeRings is the margin beyond its whole part that a fractional power, which
+	// has no finite stencil, is given to forget the missing values.
+	fadeRings = 2
+
+	// anyPowerRings is the margin when the power is not known.
+	anyPowerRings = 4
+
+	// fillShift keeps a part of the mesh that is wholly masked from being singular.
+	fillShift = 1e-8
+)
+
+// rings returns the number of edges over which a missing value spoils the noise.
+func (o *Operator) rings() int {
+	p := o.opts.Power
+	switch {
+	case p == 0:
+		return anyPowerRings
+	case o.fractional():
+		return int(math.Ceil(p)) + fadeRings
+	}
+	return int(p)
+}
+
+func (o *Operator) fractional() bool {
+	return o.opts.Power == 0 || o.opts.Power != math.Floor(o.opts.Power)
+}
+
+// chooseSites keeps the vertices that are far enough from a masked one, and from
+// the outside of a cropped mesh.
+func (o *Operator) chooseSites() {
+	spoilt := make([]bool, len(o.areas))
+	copy(spoilt, o.opts.Mask)
+	for ring := 0; ring < o.rings() && (o.opts.Mask != nil || o.rim != nil); ring++ {
+		before := slices.Clone(spoilt)
+		for i := range spoilt {
+			spoilt[i] = o.rim != nil && o.rim[i] || slices.ContainsFunc(o.neighbours(i), func(j int) bool { return before[j] })
+		}
+	}
+	for i, area := range o.areas {
+		if spoilt[i] {
+			continue
+		}
+		if math.Abs(area-1) < 1e-6 { // a lattice, but for the rounding of its coordinates
+			area = 1
+		}
+		o.Sites, o.Areas = append(o.Sites, i), append(o.Areas, area)
+	}
+}
+
+// fill replaces the masked values by the smoothest that meet the others.
+func (o *Operator) fill() error {
+	mask := o.opts.Mask
+	if !slices.Contains(mask, true) {
+		return nil
+	}
+	known := make([]bool, len(mask))
+	for i := range known {
+		known[i] = !mask[i]
+	}
+	if _, err := o.factor(fillShift, known); err != nil {
+		return err
+	}
+	load := o.scratch[0]
+	for _, x := range o.columns {
+		for i := range x {
+			if mask[i] {
+				x[i] = 0
+			}
+		}
+		o.multiply(load, x, 0)
+		for i := range load {
+			load[i] *= -o.areas[i]
+		}
+		o.ladder.factor.SolveVec(load, load)
+		for i := range x {
+			if mask[i] {
+				x[i] = load[i]
+			}
+		}
+	}
+	return nil
+}
