@@ -9,9 +9,11 @@ import (
 	"sync"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/lapfield/lapfield/bessel"
 	"github.com/lapfield/lapfield/internal/fixture"
 	"github.com/lapfield/lapfield/noise"
 	"github.com/lapfield/lapfield/sampler"
@@ -133,30 +135,37 @@ func TestTailsGiveTheMomentGeneratingFunction(t *testing.T) {
 }
 
 // A value far out comes from one jump, so the density tends to that of the Lévy
-// measure: τ/x ∫ exp(−x√2/(σG)) ds for symmetric Laplace noise.
+// measure. For μ = 0 that is τ/x ∫ f(x/(σG)) ds, where f(w) is exp(−√2 w) for
+// Laplace noise and K₁(w)/π for NIG.
 func TestFarTailIsOneJump(t *testing.T) {
-	for _, c := range []struct {
+	logJump := map[noise.Family]func(float64) float64{
+		noise.Laplace: func(w float64) float64 { return -math.Sqrt2 * w },
+		noise.NIG:     func(w float64) float64 { return bessel.LogK(1, w) - math.Log(math.Pi) },
+	}
+	cases := []struct {
 		dim      int
 		alpha, x float64
 		tol      float64 // of the log density
 	}{
 		{3, 2, 1e3, 1e-6}, {3, 2, 1e40, 1e-6}, {3, 2, 1e120, 1e-6}, {2, 2, 1e3, 1e-6}, {2, 2, 1e5, 1e-6},
 		{2, 2, 1e7, 1}, {2, 3, 30, 1e-4}, {2, 3, 1e3, 1e-4},
-	}[:shorten(8, 1)] {
-		m := sampler.Model{Kappa: 1, Alpha: c.alpha, Noise: noise.Law{Tau: 1e-5, Sigma: math.Sqrt2}}
-		const step = 0.05
-		want := math.Inf(-1)
-		for logR := -7000.0; logR < 5; logR += step {
-			g := m.Green(c.dim, math.Exp(logR))
-			if logR < -700 && c.alpha == 2 && c.dim == 2 {
-				g = (math.Ln2 - 0.5772156649015329 - logR) / (2 * math.Pi)
+	}
+	for _, c := range cases[:shorten(len(cases), 1)] {
+		for family, logJump := range logJump {
+			m := sampler.Model{Kappa: 1, Alpha: c.alpha, Noise: noise.Law{Family: family, Tau: 1e-5, Sigma: 1}}
+			var terms []float64
+			const step = 0.05
+			for logR := -4*math.Sqrt(min(c.x, 1e7)) - 20; logR < 5; logR += step {
+				g := m.Green(c.dim, math.Exp(logR))
+				if logR < -700 && c.alpha == 2 && c.dim == 2 {
+					g = (math.Ln2 - 0.5772156649015329 - logR) / (2 * math.Pi)
+				}
+				terms = append(terms, float64(c.dim)*logR+logJump(max(c.x/g, 1e-9)))
 			}
-			term := float64(c.dim)*logR - c.x/g
-			want = max(want, term) + math.Log1p(math.Exp(-math.Abs(want-term)))
-		}
-		want += math.Log(m.Noise.Tau / c.x * step * 2 * math.Pi * float64(c.dim-1))
-		if got := marginalOf(t, m, c.dim).LogProb(-c.x); !(math.Abs(got-want) < c.tol) {
-			t.Errorf("%+v: LogProb is %v, want %v", c, got, want)
+			want := floats.LogSumExp(terms) + math.Log(m.Noise.Tau/c.x*step*2*math.Pi*float64(c.dim-1))
+			if got := marginalOf(t, m, c.dim).LogProb(-c.x); !(math.Abs(got-want) < c.tol) {
+				t.Errorf("%v, %+v: LogProb is %v, want %v", family, c, got, want)
+			}
 		}
 	}
 }

@@ -187,7 +187,8 @@ func (s *Series) At(ctx context.Context, dst []float64, points mat.Matrix) ([]fl
 // in dst, and returns it. A nil dst is allocated. That field is a draw of a
 // [Sampler] with the noise Λ_i = ∫ φ_i dΛ, to which a jump outside the mesh adds
 // nothing. As the mesh is refined it tends to that of [Series.At], but for the
-// reflection at the boundary. It costs about as much as [New] and one draw.
+// reflection at the boundary. It costs about as much as [New] and one draw, and
+// a search of the mesh for each jump.
 //
 // The error is an [ErrInvalid] for an empty or curved mesh, a wrong size or a
 // field that overflows, or else that of [matfun.NewPower] or its Apply.

@@ -9,6 +9,9 @@ import (
 // exp(−2πθ/step), where θ ≥ 3π/8 is the angle between a ray and the cut.
 const step = 0.3
 
+// Below these values of |w|·jumpSize, k(w) is taken as a cubic and as a series.
+const tinyJump, smallJump = 2e-5, 0.02
+
 // side is the law of Y, or of −Y, as seen from the half-plane Re z ≥ 0.
 //
 // The noise has k(w) = −log P(w) for Laplace and 1 − √P(w) for NIG, where
@@ -145,16 +148,16 @@ func (r *rule) at(delta complex128) complex128 {
 		r.add(n)
 	}
 	var (
-		sum        complex128
-		m1, m2, m3 float64 // moments of |w| over the nodes where it is tiny
-		small      = 0.02 / r.jumpSize()
-		huge       = 1e16 * max(r.near, r.far)
-		logP       = complex(2*(math.Log(size)+r.logTop)-math.Log(r.near)-math.Log(r.far), 2*cmplx.Phase(z)-math.Pi)
+		sum         complex128
+		m1, m2, m3  float64 // moments of |w| over the nodes where it is tiny
+		tiny, small = tinyJump / r.jumpSize(), smallJump / r.jumpSize()
+		huge        = 1e16 * max(r.near, r.far)
+		logP        = complex(2*(math.Log(size)+r.logTop)-math.Log(r.near)-math.Log(r.far), 2*cmplx.Phase(z)-math.Pi)
 	)
 	for i := range r.nodes {
 		n := &r.nodes[i]
 		switch w := size * n.g; {
-		case w < 1e-3*small:
+		case w < tiny:
 			m1, m2, m3 = m1+n.weight*w, m2+n.weight*w*w, m3+n.weight*w*w*w
 		case w < small:
 			sum += scale(r.nearZero(scale(z, n.g)), n.weight)
