@@ -7,10 +7,12 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/lapfield/lapfield/internal/fixture"
 )
 
 func TestTickLabelsTellTheirValues(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	fixture.Check(t, func(t *rapid.T) {
 		lo := rapid.Float64Range(-1e299, 1e299).Draw(t, "lo")
 		lo, hi := widen(lo, lo+math.Abs(lo)*math.Pow(10, rapid.Float64Range(-16, 0.9).Draw(t, "digits")))
 		ticks := roundTicks{}.Ticks(lo, hi)
