@@ -1,0 +1,219 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lapfield/lapfield/estimate"
+	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/internal/table"
+)
+
+// The usual names of the coordinates.
+var (
+	planeX, planeY      = []string{"x", "easting", "east"}, []string{"y", "northing", "north"}
+	longitude, latitude = []string{"longitude", "lon", "long", "lng"}, []string{"latitude", "lat"}
+)
+
+// places are rows of a table or cells of a map.
+type places struct {
+	xy         *mat.Dense // as the user writes them
+	points     *mat.Dense // as the mesh has them
+	covariates mat.Matrix // nil if there are none, or they are not known
+}
+
+// A survey holds the measurements.
+type survey struct {
+	estimate.Data
+	xy    *mat.Dense
+	space space
+	sites *places // of -at
+}
+
+func (j *job) readSurvey() (*survey, error) {
+	if j.file == "" {
+		j.file = rainfall()
+		if j.value == "" && j.covariates == nil {
+			j.covariates = []string{"elevation_m"}
+		}
+		j.value = cmp.Or(j.value, "rain_mm")
+	}
+	xs, ys := slices.Concat(planeX, longitude), slices.Concat(planeY, latitude)
+	if j.sphere {
+		xs, ys = slices.Concat(longitude, planeX), slices.Concat(latitude, planeY)
+	}
+	t, err := open(j.file, slices.Concat(choices(j.x, xs), choices(j.y, ys), choices(j.value, []string{"value"}), j.covariates))
+	if err != nil {
+		return nil, err
+	}
+	if err := j.chooseColumns(t, xs, ys); err != nil {
+		return nil, fmt.Errorf("%s: %w", j.file, err)
+	}
+	rows, err := j.selectRows(j.file, t, slices.Concat([]string{j.x, j.y}, j.covariates, []string{j.value}))
+	if err != nil {
+		return nil, err
+	}
+	last := len(rows.Headings) - 1
+	j.x, j.y, j.value = rows.Headings[0], rows.Headings[1], rows.Headings[last]
+	s := &survey{space: plane{}}
+	if j.sphere {
+		s.space = globe{}
+	}
+	p, err := j.placesOf(j.file, rows, s.space)
+	if err != nil {
+		return nil, err
+	}
+	s.xy, s.Data = p.xy, estimate.Data{Points: p.points, Values: mat.Col(nil, last, rows.Values), Covariates: p.covariates}
+	if !j.sphere && j.looksLikeDegrees(s.xy) {
+		fmt.Fprintf(j.report, "Hint: %s and %s look like degrees. If they are, add -sphere, or distances will be distorted.\n", j.x, j.y)
+	}
+	return s, nil
+}
+
+// rainfall returns the path of the sample data, which lie beside the source.
+func rainfall() string {
+	const fromRoot = "testdata/rainfall.csv"
+	_, source, _, _ := runtime.Caller(0)
+	if _, err := os.Stat(fromRoot); err != nil && filepath.IsAbs(source) {
+		return filepath.Join(filepath.Dir(source), "..", "..", fromRoot)
+	}
+	return fromRoot
+}
+
+func choices(given string, usual []string) []string {
+	if given != "" {
+		return []string{given}
+	}
+	return usual
+}
+
+func open(path string, names []string) (*table.Table, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	t, err := table.Read(file, names...)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w (see -x, -y and -value)", path, err)
+	}
+	return t, nil
+}
+
+// chooseColumns fills in the columns that no flag names.
+func (j *job) chooseColumns(t *table.Table, xs, ys []string) error {
+	first := func(names ...string) string {
+		if i := slices.IndexFunc(names, t.Has); i >= 0 {
+			return names[i]
+		}
+		return ""
+	}
+	j.x, j.y, j.value = cmp.Or(j.x, first(xs...)), cmp.Or(j.y, first(ys...)), cmp.Or(j.value, first("value"))
+	if others := t.Others(slices.Concat([]string{j.x, j.y}, j.covariates)...); j.value == "" && len(others) == 1 {
+		j.value = others[0]
+	}
+	if i := slices.Index([]string{j.x, j.y, j.value}, ""); i >= 0 {
+		return fmt.Errorf("name one of the columns %.40q with %s", t.Others(), []string{"-x", "-y", "-value"}[i])
+	}
+	return nil
+}
+
+// selectRows reads the named columns, and reports what it left out.
+func (j *job) selectRows(path string, t *table.Table, names []string) (*table.Selection, error) {
+	rows, err := t.Select(names, j.format)
+	if errors.Is(err, table.ErrAmbiguous) {
+		return nil, fmt.Errorf("%s: %w, with -decimal point or -decimal comma", path, err)
+	} else if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	fmt.Fprintf(j.report, "Read %d rows of %s.\n", len(rows.Lines), strings.Join(rows.Headings, ", "))
+	if n := len(rows.Incomplete); n > 0 {
+		fmt.Fprintf(j.report, "Rows left out for a missing value: %d, the first on lines %v.\n", n, rows.Incomplete[:min(n, 10)])
+	}
+	for _, note := range rows.Notes {
+		fmt.Fprintf(j.report, "Note: %s.\n", note)
+	}
+	return rows, nil
+}
+
+// placesOf takes the first columns for the coordinates and the covariates.
+func (j *job) placesOf(path string, rows *table.Selection, in space) (p *places, err error) {
+	n := len(rows.Lines)
+	p = &places{xy: mat.DenseCopyOf(rows.Values.Slice(0, n, 0, 2))}
+	for i, line := range rows.Lines {
+		if x, y := p.xy.At(i, 0), p.xy.At(i, 1); j.sphere && !areDegrees(x, y) {
+			return nil, fmt.Errorf("%s: line %d: (%v, %v) is no longitude and latitude; check -x and -y, or drop -sphere", path, line, x, y)
+		}
+	}
+	if len(j.covariates) > 0 {
+		p.covariates = rows.Values.Slice(0, n, 2, 2+len(j.covariates))
+	}
+	p.points, err = in.embed(p.xy)
+	return p, err
+}
+
+// readSites reads the table of -at, whose columns are named as the survey's.
+func (j *job) readSites(s *survey, mesh *fem.Mesh) (*places, error) {
+	names := slices.Concat([]string{j.x, j.y}, j.covariates)
+	t, err := open(j.at, names)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := j.selectRows(j.at, t, names)
+	if err != nil {
+		return nil, err
+	}
+	sites, err := j.placesOf(j.at, rows, s.space)
+	if err != nil {
+		return nil, err
+	}
+	_, err = mesh.Basis(sites.points)
+	if outside, ok := errors.AsType[*fem.OutsideError](err); ok {
+		return nil, fmt.Errorf("%s: line %d: the place is too far from the data to be on the mesh; remove it", j.at, rows.Lines[outside.Index])
+	}
+	return sites, err
+}
+
+func areDegrees(lon, lat float64) bool { return math.Abs(lon) <= 360 && math.Abs(lat) <= 90 }
+
+// looksLikeDegrees passes over unit squares and plots that begin at the origin,
+// unless the names say otherwise.
+func (j *job) looksLikeDegrees(xy *mat.Dense) bool {
+	lo, hi := bounds(xy)
+	isNamedSo := strings.HasPrefix(strings.ToLower(j.x), "lon") || strings.HasPrefix(strings.ToLower(j.y), "lat")
+	isSmall := mat.Max(xy) <= 2 && mat.Min(xy) >= -2
+	isPlot := min(lo[0], lo[1]) >= 0 && lo[0] <= hi[0]/20 && lo[1] <= hi[1]/20
+	return areDegrees(lo[0], lo[1]) && areDegrees(hi[0], hi[1]) && (isNamedSo || !isSmall && !isPlot)
+}
+
+// bounds returns the least and the greatest value of each column.
+func bounds(m mat.Matrix) (lo, hi []float64) {
+	_, cols := m.Dims()
+	for k := range cols {
+		column := mat.Col(nil, k, m)
+		lo, hi = append(lo, slices.Min(column)), append(hi, slices.Max(column))
+	}
+	return lo, hi
+}
+
+// highLevel returns the 90% point of the values, rounded to about a tenth of their SD.
+func (s *survey) highLevel() float64 {
+	level := stat.Quantile(0.9, stat.Empirical, slices.Sorted(slices.Values(s.Values)), nil)
+	digits := math.Floor(math.Log10(math.Abs(level))) - math.Round(math.Log10(stat.StdDev(s.Values, nil)/10)) + 1
+	if !(digits >= 1 && digits <= 17) {
+		return level
+	}
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(level, 'g', int(digits), 64), 64)
+	return rounded
+}
