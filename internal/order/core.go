@@ -13,6 +13,7 @@ type core struct {
 	Graph
 	original   []int32 // the caller's number of each vertex
 	order      []int32 // the core's stretch of the permutation, in its own numbers
+	spare      []int32 // scratch space, one for each vertex
 	components []span  // those that are still to be ordered
 }
 
@@ -34,16 +35,16 @@ func extractCore(g *Graph, perm []int32) *core {
 	number := huge.Make[int32](len(perm))
 	hubs := removeHubs(g, number)
 	copy(perm[len(perm)-len(hubs):], hubs)
-	trees := peelTrees(g, number, hubs, perm[:0])
+	spare := huge.Make[int32](len(perm) + 1)
+	trees := peelTrees(g, number, hubs, spare[:len(perm)], perm[:0])
 
-	c := &core{order: perm[len(trees) : len(perm)-len(hubs)]}
+	c := &core{original: spare, spare: number, order: perm[len(trees) : len(perm)-len(hubs)]}
 	if len(c.order) == 0 {
 		return c
 	}
 	for v := range c.order {
 		c.order[v] = int32(v)
 	}
-	c.original = huge.Make[int32](len(c.order) + 1)
 	c.Start = huge.Make[int32](len(c.order) + 1)
 	c.Adj = huge.Make[int32](len(g.Adj) + 1)
 	var next int32
@@ -82,8 +83,8 @@ func removeHubs(g *Graph, number []int32) (hubs []int32) {
 
 // peelTrees removes vertices with at most one neighbour left, for as long as
 // there are any, and appends them to order. Eliminating them causes no fill.
-func peelTrees(g *Graph, number, hubs, order []int32) []int32 {
-	degree := huge.Make[int32](len(number))
+// degree is scratch space.
+func peelTrees(g *Graph, number, hubs, degree, order []int32) []int32 {
 	for v := range degree {
 		degree[v] = g.degree(int32(v))
 	}

@@ -39,7 +39,7 @@ func Dissect(g Graph, points [][3]float64, workers int) []int32 {
 	if sites == nil {
 		sites, planeLoad = sitesFromGraph(core), 0
 	}
-	d := newDissection(core.Graph, sites)
+	d := newDissection(core.Graph, sites, core.spare)
 	order := core.order
 	pieces := make([]piece, len(core.components))
 	for i, c := range core.components {
@@ -69,12 +69,12 @@ type dissection struct {
 	sites []site
 	side  []side
 	nodes []node
-	slot  []int32 // an index within the piece, or finished
+	slot  []int32 // finished in a separator, and scratch space within a piece
 }
 
-func newDissection(g Graph, sites []site) *dissection {
+func newDissection(g Graph, sites []site, slot []int32) *dissection {
 	n := g.size()
-	d := &dissection{Graph: g, sites: sites, side: make([]side, n), nodes: huge.Make[node](n), slot: huge.Make[int32](n)}
+	d := &dissection{Graph: g, sites: sites, side: make([]side, n), nodes: huge.Make[node](n), slot: slot}
 	for v := range d.nodes {
 		d.nodes[v].seen = outside
 	}

@@ -21,8 +21,23 @@ type plane struct {
 	offset int32
 }
 
-// gap is negative on the right of p.
-func (p *plane) gap(s *site) int32 { return p.offset - p.normal.project(s) }
+// A pair holds two planes in the halves of 64-bit words, so that one product
+// serves both.
+type pair struct{ x, y, z, offset uint64 }
+
+// pairZero is added to a pair of gaps. It keeps one from borrowing from the other,
+// and leaves the top bit of each set unless it is negative.
+const pairZero = 1<<63 | 1<<31
+
+func pack(p, q plane) pair {
+	both := func(low, high int32) uint64 { return uint64(int64(low) + int64(high)<<32) }
+	return pair{both(p.normal.x, q.normal.x), both(p.normal.y, q.normal.y), both(p.normal.z, q.normal.z), both(p.offset, q.offset) + pairZero}
+}
+
+// gaps returns how far s is to the left of each plane.
+func (p *pair) gaps(s *site) uint64 {
+	return p.offset - p.x*uint64(s.at[0]) - p.y*uint64(s.at[1]) - p.z*uint64(s.at[2])
+}
 
 // A fan holds planes that are tried in one pass. While they are, bit fanShift+k of
 // a vertex's side tells whether it is on the right of plane k.
@@ -116,17 +131,10 @@ func (w *worker) median(normal direction) int32 {
 // may be on a border, and in w.crossed the planes that their edges cross.
 func (w *worker) try(vertices []int32, planes *fan) (cuts [len(fan{})]cut) {
 	var onRight, onBorder [1 << len(fan{})]int // by set of planes
-	sites, sides, near := w.sites, w.side, resize(w.near, len(vertices))
-	var nNear int
-	for _, v := range vertices {
-		s := &sites[v]
-		a, b, c, d := uint32(planes[0].gap(s)), uint32(planes[1].gap(s)), uint32(planes[2].gap(s)), uint32(planes[3].gap(s))
-		set := a>>31 | b>>31<<1 | c>>31<<2 | d>>31<<3
-		sides[v], near[nNear] = side(set<<fanShift), v
-		onRight[set&15]++
-		nNear += bit(min(a, b, c, d) < uint32(s.reach))
-	}
-	w.near, w.crossed = near[:nNear], resize(w.crossed, nNear)
+	w.near = resize(w.near, len(vertices))
+	nNear := w.classify(vertices, pack(planes[0], planes[2]), pack(planes[1], planes[3]), &onRight)
+	sides := w.side
+	w.near, w.crossed = w.near[:nNear], resize(w.crossed, nNear)
 	for i, v := range w.near {
 		var beyond side
 		for _, u := range w.neighbours(v) {
@@ -144,4 +152,21 @@ func (w *worker) try(vertices []int32, planes *fan) (cuts [len(fan{})]cut) {
 		c[left] = len(vertices) - c[right] - c[separator]
 	}
 	return cuts
+}
+
+// classify sets the sides of the vertices and counts them by side. It puts in w.near
+// those that are left of a plane by less than their reach, and returns their number.
+func (w *worker) classify(vertices []int32, even, odd pair, count *[1 << len(fan{})]int) (nNear int) {
+	sites, near := w.sites, w.near
+	sides := w.side[:len(sites)]
+	for _, v := range vertices {
+		s := &sites[v]
+		a, b, reach := even.gaps(s), odd.gaps(s), uint64(s.reach)*(1<<32+1)
+		negative := (^a&pairZero)>>31 | (^b&pairZero)>>30
+		set := (negative | negative>>30) & 15
+		sides[v], near[nNear] = side(set<<fanShift), v
+		count[set]++
+		nNear += bit((a&^(a-reach)|b&^(b-reach))&pairZero != 0)
+	}
+	return nNear
 }

@@ -47,6 +47,11 @@ func (w *worker) separate(p *piece) cut {
 	w.swapSides(p.vertices)
 	graph := w.cutByGraph(p.vertices)
 	p.bestLoad = min(plane.load(), graph.load())
+	if balanced && plane.beats(graph) {
+		p.planeLoad = max(p.planeLoad, slack*plane.load())
+		w.swapSides(p.vertices)
+		return w.band.refine(w.dissection, w.border, plane)
+	}
 	byGraph := w.band.refine(w.dissection, w.near, graph)
 	if !balanced || plane.load() > slack*graph.load() {
 		return byGraph

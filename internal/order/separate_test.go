@@ -13,7 +13,7 @@ func TestRefineFindsTheSmallestSeparator(t *testing.T) {
 	m.edges = slices.DeleteFunc(m.edges, func(e [2]int) bool {
 		return e[0]%nx == wall && e[1] == e[0]+1 && e[0]/nx%(ny/doors) != 0
 	})
-	d := newDissection(m.graph(), nil)
+	d := newDissection(m.graph(), nil, nil)
 	var border []int32
 	for v := range int32(nx * ny) {
 		d.side[v] = side(bit(v%nx > wall-2))
@@ -41,7 +41,7 @@ func TestSeparateLeavesNoEdgeBetweenTheHalves(t *testing.T) {
 		g := m.shuffled().graph()
 		c := extractCore(&g, make([]int32, g.size()))
 		for _, sites := range [][]site{sitesFromPoints(c, m.shuffled().points, 1), sitesFromGraph(c), make([]site, g.size())} {
-			w := worker{dissection: newDissection(c.Graph, sites)}
+			w := worker{dissection: newDissection(c.Graph, sites, c.spare)}
 			got := w.separate(&piece{vertices: c.order})
 			var counted cut
 			for v, s := range w.side {
