@@ -50,6 +50,7 @@ var references = []struct {
 	{"strip", func() mesh { return triangles(1000, 20).shuffled() }, 282_174, 351_952},
 	{"cube", func() mesh { return lattice(20, 20, 20, axes...).shuffled() }, 1_013_874, 705_125},
 	{"tetrahedra", func() mesh { return tetrahedra(20).shuffled() }, 1_760_428, 1_169_061},
+	{"large tetrahedra", func() mesh { return tetrahedra(46) }, 75_170_247, 40_936_785},
 	{"overlaid", func() mesh { return union(triangles(70, 70), triangles(50, 90), triangles(5, 5)).shuffled() }, 187_231, 197_038},
 	{"dense row", func() mesh { return triangles(100, 100).withHub().shuffled() }, 249_894, 251_959},
 }
