@@ -15,10 +15,9 @@ import (
 // Value i depends on seed, index, i and areas[i] alone. With the areas of a mesh,
 // it is the noise behind the sampler's draw with the same seed and index.
 //
-// The methods are exact at every τa: rejection for gamma weights, Marsaglia and
-// Tsang's from τa = 1 on, and the transformation of Michael, Schucany and Haas for
-// inverse Gaussian ones. A value takes about 10 ns with vector instructions, and
-// up to ten times that without.
+// The methods are exact at every τa: rejection for gamma weights, and the
+// transformation of Michael, Schucany and Haas for inverse Gaussian ones. A value
+// takes about 10 ns with vector instructions, and up to ten times that without.
 //
 // The error is an [ErrInvalid] if the law is not valid, the index is negative, an
 // area is not positive, τa is beyond the range of float64, or τa is above 1e20 in

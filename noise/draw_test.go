@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
@@ -70,7 +71,7 @@ func inverseGaussianCDF(s, v float64) float64 {
 
 func TestDrawnWeightsFollowTheirCDF(t *testing.T) {
 	for family, cdf := range map[noise.Family]func(shape, v float64) float64{noise.Laplace: gammaCDF, noise.NIG: inverseGaussianCDF} {
-		for index, shape := range []float64{1e-12, 1e-4, 0.002, 0.02, 0.3, 0.999, 1, 1.001, 2.5, 40, 1e4, 1e8, 1e12, 1e20} {
+		for index, shape := range []float64{1e-12, 1e-4, 0.002, 0.02, 0.3, 0.81, 0.82, 1, 2.5, 40, 1e4, 1e8, 1e12, 1e20} {
 			v := sample(t, noise.Law{Family: family, Tau: 4, Sigma: 1}.DrawWeights, sampleSize(), shape/4, index)
 			checkCDF(t, fmt.Sprint(family, " at ", shape), v, func(v float64) float64 { return cdf(shape, v) })
 		}
@@ -180,5 +181,28 @@ func TestDrawAllocatesNothing(t *testing.T) {
 	law, areas, dst := noise.Law{Tau: 1, Sigma: 1}, slices.Repeat([]float64{1}, 100), make([]float64, 100)
 	if n := testing.AllocsPerRun(50, func() { _, _ = law.Draw(dst, areas, 1, 2) }); n != 0 {
 		t.Errorf("%v allocations", n)
+	}
+}
+
+// A change of units moves τa by rounding, which must not bring another method into play.
+func TestDrawIsContinuousAtRoundShapes(t *testing.T) {
+	var below, above []float64
+	for k := 1.0; k <= 2400; k++ {
+		below, above = append(below, k/1200*(1-1e-14)), append(above, k/1200*(1+1e-14))
+	}
+	law := noise.Law{Tau: 1, Sigma: 1, Mu: 1}
+	x, err1 := law.Draw(nil, below, 1, 0)
+	y, err2 := law.Draw(nil, above, 1, 0)
+	if err := errors.Join(err1, err2); err != nil || !floats.EqualApprox(x, y, 1e-10) {
+		t.Errorf("the draws differ, or the error is %v", err)
+	}
+}
+
+func BenchmarkDraw(b *testing.B) {
+	law, areas, dst := noise.Law{Tau: 0.02, Sigma: 1}, slices.Repeat([]float64{1}, 10000), make([]float64, 10000)
+	for index := 0; b.Loop(); index++ {
+		if _, err := law.Draw(dst, areas, 1, index); err != nil {
+			b.Fatal(err)
+		}
 	}
 }

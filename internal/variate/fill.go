@@ -50,7 +50,7 @@ type batch struct {
 	site, pair   [slots]uint64 // pair is half the index of the draw
 	shape        column
 	count        int
-	small, large bool     // some shapes are below 1; some are not
+	small, large bool     // some shapes are below largeShape; some are not
 	_            [48]byte // keeps the next column on a cache line
 }
 
@@ -89,7 +89,7 @@ func (b *batch) reset() { b.count, b.small, b.large = 0, false, false }
 func (b *batch) add(site uint64, shape float64) {
 	b.site[b.count], b.shape[b.count] = site, shape
 	b.count++
-	if shape < 1 {
+	if shape < largeShape {
 		b.small = true
 	} else {
 		b.large = true

@@ -23,7 +23,8 @@ type kernels struct {
 }
 
 // The portable kernels define what the generated ones compute, operation by
-// operation. In them, float64(…) marks a product that must not be fused.
+// operation, and in the same short passes, whose steps a processor can overlap.
+// In them, float64(…) marks a product that must not be fused.
 var portable = kernels{
 	spreadGo, weaveGo, uniformsGo, boxMullerGo, smallGammaGo,
 	largeGammaGo, sieveGo, inverseGaussianGo, sqrtGo, mixGo,
@@ -58,12 +59,19 @@ func uniform(bits uint64) float64 {
 
 // boxMullerGo turns pairs of uniform numbers into independent normal ones.
 func boxMullerGo(even, odd []float64) {
-	for i := range even {
-		radius := math.Sqrt(-2 * log(even[i]))
+	for i, u := range even {
+		even[i] = math.Sqrt(-2 * log(u))
+	}
+	for i, radius := range even {
 		sin, cos := sincos(odd[i])
 		even[i], odd[i] = radius*cos, radius*sin
 	}
 }
+
+// largeShape is where one gamma method hands over to the other; both are exact
+// from 1/3 to 1. It is no round number, because a shape that sat on it would get
+// other noise whenever a change of units or of machine moved its last bit.
+const largeShape = 0.8137
 
 // A gamma weight below e^(−2·maxHalving) underflows to zero.
 const (
@@ -72,29 +80,37 @@ const (
 )
 
 // smallGammaGo is one attempt at √V for V ~ Gamma(s), in the slots whose shape s
-// is below 1. With W = b^(1/s) it proposes V = −log(1 − W), whose density is the
+// is small. With W = b^(1/s) it proposes V = −log(1 − W), whose density is the
 // wanted one times ρ^(1−s) Γ(1+s) for ρ = V/W ≥ 1. So it accepts if uρ^(1−s) < 1,
 // which has probability Γ(1+s) > 0.88. Bernoulli's inequality,
 //
 //	ρ / (1 + s(ρ−1)) ≤ ρ^(1−s) ≤ 1 + (1−s)(ρ−1),
 //
-// settles nearly every slot without a logarithm. b is scratch afterwards.
+// settles nearly every slot without a logarithm. It leaves ρ in b.
 func smallGammaGo(rejected *mask, root, b, u, shape []float64) {
-	for i := range root {
-		s := shape[i]
-		if s >= 1 {
-			continue
+	b, u, shape = b[:len(root)], u[:len(root)], shape[:len(root)]
+	for i, s := range shape {
+		b[i] = log(b[i]) / (s + s)
+	}
+	for i, power := range b {
+		if b[i] = 0; power >= -maxHalving {
+			b[i] = exp(power) // √W
 		}
-		power := log(b[i]) / (s + s)
-		if power < -maxHalving {
-			root[i] = 0
-			continue
+		if shape[i] < largeShape {
+			root[i] = b[i]
 		}
-		r := exp(power) // √W
+	}
+	for i, r := range b {
 		// Taking W back from the rounded 1 − W keeps ρ accurate when W is small.
 		rest := min(max(fma(-r, r, 1), 0x1p-54), 1-0x1p-53)
-		rho := log(rest) / (rest - 1)
-		root[i] = r * math.Sqrt(rho)
+		b[i] = log(rest) / (rest - 1)
+	}
+	for i, rho := range b {
+		s := shape[i]
+		if s >= largeShape {
+			continue
+		}
+		root[i] *= math.Sqrt(rho)
 		if u[i]*fma(rho-1, 1-s, 1) < 1 {
 			continue
 		}
@@ -105,7 +121,7 @@ func smallGammaGo(rejected *mask, root, b, u, shape []float64) {
 }
 
 // largeGammaGo is one attempt of Marsaglia and Tsang's method, in the slots whose
-// shape is at least 1. With d that shape less 1/3 and y = x/√(9d), it proposes
+// shape is large. With d that shape less 1/3 and y = x/√(9d), it proposes
 // V = d(1+y)³, and accepts if y > −1 and
 //
 //	log u < h = 3d (log(1+y) − y + y²/2 − y³/3).
@@ -115,7 +131,7 @@ func smallGammaGo(rejected *mask, root, b, u, shape []float64) {
 // x is scratch afterwards.
 func largeGammaGo(rejected *mask, root, x, u, shape []float64) {
 	for i := range root {
-		if shape[i] < 1 {
+		if shape[i] < largeShape {
 			continue
 		}
 		d := shape[i] - 1.0/3

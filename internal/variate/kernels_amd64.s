@@ -54,15 +54,17 @@ DATA constants<>+368(SB)/8, $0x3f2a01a01a01a01a
 DATA constants<>+376(SB)/8, $0x3f56c16c16c16c17
 DATA constants<>+384(SB)/8, $0x3fc5555555555555
 DATA constants<>+392(SB)/8, $0x0000000000000000
-DATA constants<>+400(SB)/8, $0x3c90000000000000
-DATA constants<>+408(SB)/8, $0x3fd5555555555555
-DATA constants<>+416(SB)/8, $0x4022000000000000
-DATA constants<>+424(SB)/8, $0x3fe8000000000000
-DATA constants<>+432(SB)/8, $0xbfd5555555555555
-DATA constants<>+440(SB)/8, $0xbff0000000000000
-DATA constants<>+448(SB)/8, $0x4008000000000000
-DATA constants<>+456(SB)/8, $0x4087780000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $464
+DATA constants<>+400(SB)/8, $0x3fea09d495182a99
+DATA constants<>+408(SB)/8, $0x3c90000000000000
+DATA constants<>+416(SB)/8, $0x3fd5555555555555
+DATA constants<>+424(SB)/8, $0x4022000000000000
+DATA constants<>+432(SB)/8, $0x3fea09d495182a98
+DATA constants<>+440(SB)/8, $0x3fe8000000000000
+DATA constants<>+448(SB)/8, $0xbfd5555555555555
+DATA constants<>+456(SB)/8, $0xbff0000000000000
+DATA constants<>+464(SB)/8, $0x4008000000000000
+DATA constants<>+472(SB)/8, $0x4087780000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $480
 
 // func spreadAVX2(site []uint64, shape []float64)
 // Requires: AVX
@@ -711,7 +713,7 @@ pass2:
 	VMOVUPD      Y0, 32(DX)(AX*8)
 	VMOVUPD      (SI)(AX*8), Y2
 	VMOVUPD      32(SI)(AX*8), Y3
-	VBROADCASTSD constants<>+24(SB), Y4
+	VBROADCASTSD constants<>+400(SB), Y4
 	VCMPPD       $0x11, Y4, Y2, Y2
 	VCMPPD       $0x11, Y4, Y3, Y3
 	VMOVUPD      (CX)(AX*8), Y4
@@ -731,7 +733,7 @@ pass3:
 	VBROADCASTSD constants<>+24(SB), Y2
 	VFNMADD213PD Y2, Y0, Y0
 	VFNMADD213PD Y2, Y1, Y1
-	VBROADCASTSD constants<>+400(SB), Y2
+	VBROADCASTSD constants<>+408(SB), Y2
 	VMAXPD       Y2, Y0, Y0
 	VMAXPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+32(SB), Y2
@@ -818,7 +820,7 @@ pass4:
 	VMOVUPD      32(CX)(AX*8), Y4
 	VMOVUPD      (SI)(AX*8), Y5
 	VMOVUPD      32(SI)(AX*8), Y6
-	VBROADCASTSD constants<>+24(SB), Y7
+	VBROADCASTSD constants<>+400(SB), Y7
 	VCMPPD       $0x11, Y7, Y5, Y5
 	VCMPPD       $0x11, Y7, Y6, Y6
 	VSQRTPD      Y1, Y7
@@ -1033,12 +1035,12 @@ TEXT ·largeGammaAVX2(SB), NOSPLIT, $0-104
 pass1:
 	VMOVUPD      (SI)(AX*8), Y0
 	VMOVUPD      32(SI)(AX*8), Y1
-	VBROADCASTSD constants<>+408(SB), Y2
+	VBROADCASTSD constants<>+416(SB), Y2
 	VSUBPD       Y2, Y0, Y0
 	VSUBPD       Y2, Y1, Y1
 	VMOVUPD      (DX)(AX*8), Y2
 	VMOVUPD      32(DX)(AX*8), Y3
-	VBROADCASTSD constants<>+416(SB), Y4
+	VBROADCASTSD constants<>+424(SB), Y4
 	VMULPD       Y4, Y0, Y5
 	VMULPD       Y4, Y1, Y4
 	VSQRTPD      Y5, Y5
@@ -1058,7 +1060,7 @@ pass1:
 	VMULPD       Y3, Y1, Y1
 	VSQRTPD      Y0, Y0
 	VSQRTPD      Y1, Y1
-	VBROADCASTSD constants<>+32(SB), Y2
+	VBROADCASTSD constants<>+432(SB), Y2
 	VMOVUPD      (SI)(AX*8), Y3
 	VMOVUPD      32(SI)(AX*8), Y4
 	VCMPPD       $0x11, Y3, Y2, Y3
@@ -1075,7 +1077,7 @@ pass1:
 	XORQ         AX, AX
 
 pass2:
-	VBROADCASTSD constants<>+32(SB), Y0
+	VBROADCASTSD constants<>+432(SB), Y0
 	VMOVUPD      (SI)(AX*8), Y1
 	VMOVUPD      32(SI)(AX*8), Y2
 	VCMPPD       $0x11, Y1, Y0, Y1
@@ -1093,10 +1095,10 @@ pass2:
 	VMULPD       Y1, Y1, Y1
 	VMOVUPD      (SI)(AX*8), Y4
 	VMOVUPD      32(SI)(AX*8), Y5
-	VBROADCASTSD constants<>+408(SB), Y6
+	VBROADCASTSD constants<>+416(SB), Y6
 	VSUBPD       Y6, Y4, Y4
 	VSUBPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+424(SB), Y6
+	VBROADCASTSD constants<>+440(SB), Y6
 	VMULPD       Y6, Y4, Y4
 	VMULPD       Y6, Y5, Y5
 	VMULPD       Y0, Y0, Y0
@@ -1194,23 +1196,23 @@ pass2:
 	VBROADCASTSD constants<>+24(SB), Y0
 	VSUBPD       Y0, Y3, Y1
 	VSUBPD       Y0, Y2, Y0
-	VBROADCASTSD constants<>+432(SB), Y2
+	VBROADCASTSD constants<>+448(SB), Y2
 	VMOVAPD      Y2, Y3
 	VMOVAPD      Y2, Y2
 	VBROADCASTSD constants<>+176(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VFMADD213PD  Y4, Y0, Y2
-	VBROADCASTSD constants<>+440(SB), Y4
+	VBROADCASTSD constants<>+456(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VFMADD213PD  Y4, Y0, Y2
 	VFMADD213PD  Y9, Y1, Y3
 	VFMADD213PD  Y8, Y0, Y2
 	VMOVUPD      (SI)(AX*8), Y0
 	VMOVUPD      32(SI)(AX*8), Y1
-	VBROADCASTSD constants<>+408(SB), Y4
+	VBROADCASTSD constants<>+416(SB), Y4
 	VSUBPD       Y4, Y0, Y0
 	VSUBPD       Y4, Y1, Y1
-	VBROADCASTSD constants<>+448(SB), Y4
+	VBROADCASTSD constants<>+464(SB), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y0, Y3, Y0
@@ -1323,7 +1325,7 @@ pass1:
 	VADDPD       Y7, Y6, Y6
 	VMOVUPD      Y5, (CX)(AX*8)
 	VMOVUPD      Y6, 32(CX)(AX*8)
-	VBROADCASTSD constants<>+456(SB), Y5
+	VBROADCASTSD constants<>+472(SB), Y5
 	VMULPD       Y5, Y1, Y1
 	VMULPD       Y5, Y2, Y2
 	VCMPPD       $0x11, Y1, Y4, Y1
@@ -2444,7 +2446,7 @@ pass2:
 	VMOVUPD      64(SI)(AX*8), Z1
 	VMOVUPD      128(SI)(AX*8), Z2
 	VMOVUPD      192(SI)(AX*8), Z3
-	VBROADCASTSD constants<>+24(SB), Z4
+	VBROADCASTSD constants<>+400(SB), Z4
 	VCMPPD       $0x11, Z4, Z0, K1
 	VCMPPD       $0x11, Z4, Z1, K2
 	VCMPPD       $0x11, Z4, Z2, K3
@@ -2476,7 +2478,7 @@ pass3:
 	VFNMADD213PD Z4, Z1, Z1
 	VFNMADD213PD Z4, Z2, Z2
 	VFNMADD213PD Z4, Z3, Z3
-	VBROADCASTSD constants<>+400(SB), Z4
+	VBROADCASTSD constants<>+408(SB), Z4
 	VMAXPD       Z4, Z0, Z0
 	VMAXPD       Z4, Z1, Z1
 	VMAXPD       Z4, Z2, Z2
@@ -2623,7 +2625,7 @@ pass4:
 	VMOVUPD      64(SI)(AX*8), Z10
 	VMOVUPD      128(SI)(AX*8), Z11
 	VMOVUPD      192(SI)(AX*8), Z12
-	VBROADCASTSD constants<>+24(SB), Z17
+	VBROADCASTSD constants<>+400(SB), Z17
 	VCMPPD       $0x11, Z17, Z9, K1
 	VCMPPD       $0x11, Z17, Z10, K2
 	VCMPPD       $0x11, Z17, Z11, K3
@@ -2996,7 +2998,7 @@ pass1:
 	VMOVUPD      64(SI)(AX*8), Z1
 	VMOVUPD      128(SI)(AX*8), Z2
 	VMOVUPD      192(SI)(AX*8), Z3
-	VBROADCASTSD constants<>+408(SB), Z4
+	VBROADCASTSD constants<>+416(SB), Z4
 	VSUBPD       Z4, Z0, Z0
 	VSUBPD       Z4, Z1, Z1
 	VSUBPD       Z4, Z2, Z2
@@ -3005,7 +3007,7 @@ pass1:
 	VMOVUPD      64(DX)(AX*8), Z9
 	VMOVUPD      128(DX)(AX*8), Z10
 	VMOVUPD      192(DX)(AX*8), Z11
-	VBROADCASTSD constants<>+416(SB), Z12
+	VBROADCASTSD constants<>+424(SB), Z12
 	VMULPD       Z12, Z0, Z13
 	VMULPD       Z12, Z1, Z14
 	VMULPD       Z12, Z2, Z15
@@ -3043,7 +3045,7 @@ pass1:
 	VSQRTPD      Z1, Z1
 	VSQRTPD      Z2, Z2
 	VSQRTPD      Z3, Z3
-	VBROADCASTSD constants<>+32(SB), Z4
+	VBROADCASTSD constants<>+432(SB), Z4
 	VMOVUPD      (SI)(AX*8), Z9
 	VMOVUPD      64(SI)(AX*8), Z10
 	VMOVUPD      128(SI)(AX*8), Z11
@@ -3070,7 +3072,7 @@ pass1:
 	XORQ         AX, AX
 
 pass2:
-	VBROADCASTSD constants<>+32(SB), Z0
+	VBROADCASTSD constants<>+432(SB), Z0
 	VMOVUPD      (SI)(AX*8), Z1
 	VMOVUPD      64(SI)(AX*8), Z2
 	VMOVUPD      128(SI)(AX*8), Z3
@@ -3106,12 +3108,12 @@ pass2:
 	VMOVUPD      64(SI)(AX*8), Z9
 	VMOVUPD      128(SI)(AX*8), Z10
 	VMOVUPD      192(SI)(AX*8), Z11
-	VBROADCASTSD constants<>+408(SB), Z12
+	VBROADCASTSD constants<>+416(SB), Z12
 	VSUBPD       Z12, Z8, Z8
 	VSUBPD       Z12, Z9, Z9
 	VSUBPD       Z12, Z10, Z10
 	VSUBPD       Z12, Z11, Z11
-	VBROADCASTSD constants<>+424(SB), Z12
+	VBROADCASTSD constants<>+440(SB), Z12
 	VMULPD       Z12, Z8, Z8
 	VMULPD       Z12, Z9, Z9
 	VMULPD       Z12, Z10, Z10
@@ -3285,7 +3287,7 @@ pass2:
 	VSUBPD       Z0, Z6, Z2
 	VSUBPD       Z0, Z7, Z3
 	VSUBPD       Z0, Z4, Z0
-	VBROADCASTSD constants<>+432(SB), Z4
+	VBROADCASTSD constants<>+448(SB), Z4
 	VMOVAPD      Z4, Z5
 	VMOVAPD      Z4, Z6
 	VMOVAPD      Z4, Z7
@@ -3295,7 +3297,7 @@ pass2:
 	VFMADD213PD  Z8, Z2, Z6
 	VFMADD213PD  Z8, Z3, Z7
 	VFMADD213PD  Z8, Z0, Z4
-	VBROADCASTSD constants<>+440(SB), Z8
+	VBROADCASTSD constants<>+456(SB), Z8
 	VFMADD213PD  Z8, Z1, Z5
 	VFMADD213PD  Z8, Z2, Z6
 	VFMADD213PD  Z8, Z3, Z7
@@ -3308,12 +3310,12 @@ pass2:
 	VMOVUPD      64(SI)(AX*8), Z1
 	VMOVUPD      128(SI)(AX*8), Z2
 	VMOVUPD      192(SI)(AX*8), Z3
-	VBROADCASTSD constants<>+408(SB), Z8
+	VBROADCASTSD constants<>+416(SB), Z8
 	VSUBPD       Z8, Z0, Z0
 	VSUBPD       Z8, Z1, Z1
 	VSUBPD       Z8, Z2, Z2
 	VSUBPD       Z8, Z3, Z3
-	VBROADCASTSD constants<>+448(SB), Z8
+	VBROADCASTSD constants<>+464(SB), Z8
 	VMULPD       Z8, Z0, Z0
 	VMULPD       Z8, Z1, Z1
 	VMULPD       Z8, Z2, Z2
@@ -3496,7 +3498,7 @@ pass1:
 	VMOVUPD      Z10, 64(CX)(AX*8)
 	VMOVUPD      Z11, 128(CX)(AX*8)
 	VMOVUPD      Z12, 192(CX)(AX*8)
-	VBROADCASTSD constants<>+456(SB), Z9
+	VBROADCASTSD constants<>+472(SB), Z9
 	VMULPD       Z9, Z1, Z1
 	VMULPD       Z9, Z2, Z2
 	VMULPD       Z9, Z3, Z3

@@ -22,7 +22,7 @@ func randomOperands(seed uint64) *operands {
 	const n = 2*slots + 16
 	r := rand.New(rand.NewPCG(seed, 0))
 	o := &operands{out: logUniform(r, n, -3, 3), shape: logUniform(r, n, -4, 2)}
-	extremeShapes := []float64{minShape, 1e-12, 1 - 0x1p-53, 1, maxShape}
+	extremeShapes := []float64{minShape, 1e-12, math.Nextafter(largeShape, 0), largeShape, 1, maxShape}
 	extremeBits := func() uint64 {
 		return [...]uint64{0, 1<<64 - 1, r.Uint64() >> r.IntN(64), ^(r.Uint64() >> r.IntN(64)), r.Uint64(), r.Uint64(), r.Uint64()}[r.IntN(7)]
 	}
@@ -60,7 +60,6 @@ func TestKernelsEqualTheirTwinsAtEverySizeAndAlignment(t *testing.T) {
 		{"boxMuller", bundle, slots, func(k *kernels, o *operands, i, j int) { k.boxMuller(o.b[i:j], o.u[i:j]) }},
 		{"smallGamma", bundle, slots, func(k *kernels, o *operands, i, j int) {
 			k.smallGamma(&o.masks[1], o.out[i:j], o.b[i:j], o.u[i:j], o.shape[i:j])
-			clear(o.b[i:j])
 		}},
 		{"largeGamma", bundle, slots, func(k *kernels, o *operands, i, j int) {
 			k.largeGamma(&o.masks[1], o.out[i:j], o.x[i:j], o.u[i:j], o.shape[i:j])
@@ -131,13 +130,13 @@ func TestGammaAttemptsAcceptByTheRatioOfDensities(t *testing.T) {
 		}
 	}
 	for range 5000 {
-		s, w := math.Pow(10, -3*r.Float64()), math.Pow(r.Float64(), 1+20*r.Float64()*r.Float64())
+		s, w := largeShape*math.Pow(10, -3*r.Float64()), math.Pow(r.Float64(), 1+20*r.Float64()*r.Float64())
 		b := math.Pow(w, s)
 		w = math.Pow(b, 1/s)
 		v := -math.Log1p(-w)
 		check(smallGammaGo, s, b, v, math.Pow(v/w, s-1))
 
-		s, x := 1/s, 2*r.NormFloat64()
+		s, x := largeShape*largeShape/s, 2*r.NormFloat64()
 		d := s - 1.0/3
 		if cube := math.Pow(1+x/math.Sqrt(9*d), 3); cube > 0 {
 			check(largeGammaGo, s, x, d*cube, math.Exp(x*x/2+d*(1-cube+math.Log(cube))))

@@ -7,7 +7,7 @@
 // the odd. Attempt k at a value reads up to four sites, vertex + 2³²(4k + i):
 //
 //	i = 0  u, uniform, which accepts a proposal or chooses a root
-//	i = 1  b, uniform, the source of a gamma weight of shape below 1
+//	i = 1  b, uniform, the source of a gamma weight of small shape
 //	i = 2  x, normal, the source of any other weight
 //	i = 3  Z, normal
 //

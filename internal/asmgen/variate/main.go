@@ -3,6 +3,8 @@
 package main
 
 import (
+	"math"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 )
@@ -29,6 +31,7 @@ func main() {
 
 const (
 	rowSlots   = 8
+	largeShape = 0.8137
 	maxHalving = 375
 )
 
@@ -88,7 +91,7 @@ func (t target) boxMuller() {
 func (t target) smallGamma() {
 	l := t.begin("smallGamma", "func(rejected *[2]uint64, root, b, u, shape []float64)", "root", "b", "u", "shape")
 	rejected := build.Load(build.Param("rejected"), build.GP64())
-	small := func() value { return t.less(l.load("shape"), t.number(1)) }
+	small := func() value { return t.less(l.load("shape"), t.number(largeShape)) }
 	l.pass(func() {
 		logB, s := t.log(l.load("b")), l.load("shape")
 		l.store("b", t.div(logB, t.add(s, s)))
@@ -128,7 +131,7 @@ func (t target) largeGamma() {
 	l := t.begin("largeGamma", "func(rejected *[2]uint64, root, x, u, shape []float64)", "root", "x", "u", "shape")
 	rejected := build.Load(build.Param("rejected"), build.GP64())
 	d := func() value { return t.sub(l.load("shape"), t.number(1.0/3)) }
-	large := func() value { return t.less(t.number(1-0x1p-53), l.load("shape")) }
+	large := func() value { return t.less(t.number(math.Nextafter(largeShape, 0)), l.load("shape")) }
 	l.pass(func() {
 		d := d()
 		y := t.div(l.load("x"), t.sqrt(t.mul(d, t.number(9))))

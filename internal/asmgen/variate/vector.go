@@ -174,4 +174,3 @@ func (t target) flags(condition value) reg.GPVirtual {
 	}
 	return all
 }
-
