@@ -18,6 +18,8 @@ const (
 	factorKind  kind = "factor"
 	fieldKind   kind = "field"
 	besselKind  kind = "bessel"
+	fitKind     kind = "fit"     // the library's alone
+	terrainKind kind = "terrain" // the library's alone
 	machineKind kind = "machine" // the peer's alone
 )
 
@@ -70,7 +72,7 @@ const jobVariable = "LAPFIELD_BENCH_JOB"
 type request struct {
 	Job     job
 	Level   isa.Level
-	Matrix  string // its file, unless the mesh is a lattice
+	Input   string // the path of the job's file, if it has one
 	Profile string
 }
 
@@ -104,11 +106,15 @@ func serve(text string) error {
 func (r request) do() (figures, error) {
 	switch r.Job.Kind {
 	case factorKind:
-		return factor(r.Job, r.Matrix)
+		return factor(r.Job, r.Input)
 	case fieldKind:
 		return field(r.Job)
 	case besselKind:
 		return bessel(), nil
+	case fitKind:
+		return fit(r.Job)
+	case terrainKind:
+		return terrain(r.Job, r.Input)
 	}
 	return nil, fmt.Errorf("the library has no job %q", r.Job.Kind)
 }

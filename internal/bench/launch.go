@@ -53,11 +53,11 @@ func (l *launcher) launch(t trial) (figures, error) {
 }
 
 func (l *launcher) libraryCommand(t trial) (*exec.Cmd, error) {
-	matrix, err := l.matrix(t.job)
+	input, err := l.input(t.job)
 	if err != nil {
 		return nil, err
 	}
-	text, err := json.Marshal(request{t.job, t.level, matrix, l.profile})
+	text, err := json.Marshal(request{t.job, t.level, input, l.profile})
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +84,7 @@ func (l *launcher) peerCommand(t trial) (*exec.Cmd, error) {
 	if err != nil {
 		return nil, err
 	}
-	matrix, err := l.matrix(t.job)
+	input, err := l.input(t.job)
 	if err != nil {
 		return nil, err
 	}
@@ -94,8 +94,8 @@ func (l *launcher) peerCommand(t trial) (*exec.Cmd, error) {
 		args = args[1:2]
 	case t.Kind == fieldKind:
 		args = append(args, strconv.Itoa(t.Draws))
-	case matrix != "":
-		args[2] = matrix
+	case input != "":
+		args[2] = input
 	}
 	cmd := exec.Command(program, args...)
 	// Without the caller's settings, OpenBLAS picks its fastest kernels.
@@ -116,8 +116,12 @@ func (l *launcher) peer() (string, error) {
 	})
 }
 
-// matrix returns the path of the job's matrix, or "" if each side makes its own.
-func (l *launcher) matrix(j job) (string, error) {
+// input returns the path of the job's data or matrix, or "" if it needs none.
+func (l *launcher) input(j job) (string, error) {
+	if j.Kind == terrainKind {
+		goMod, err := output(exec.Command("go", "env", "GOMOD"))
+		return filepath.Join(filepath.Dir(goMod), "testdata", "rockies.csv"), err
+	}
 	if j.Mesh == lattice {
 		return "", nil
 	}

@@ -4,8 +4,9 @@
 //	go run ./internal/bench
 //	go run ./internal/bench -rows 'refactor|solve' -kernels avx512
 //
-// It needs Linux, a C compiler and Debian's libsuitesparse-dev, libopenblas-dev
-// and libgsl-dev. The whole run takes some minutes, on an otherwise idle machine.
+// Run it inside the repository, on an idle machine; all rows take some minutes. It
+// needs Linux, a C compiler, and Debian's libsuitesparse-dev, libopenblas-dev and
+// libgsl-dev.
 //
 // Every measurement runs in a fresh process, on one core unless its row says two,
 // and each figure is the best of three. The peer gets the better of AMD and METIS

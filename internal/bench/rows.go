@@ -88,6 +88,8 @@ func onItsOwn() []row {
 		{"fraction-3", "A draw of an ensemble: α = 3 over α = 2", fractional(short, 3, matfun.Automatic).ours("draw"), short.ours("draw"), atMost(15)},
 		{"route-poles", "A single draw at α = 3: automatic over poles", single, fractional(smallDraw, 3, matfun.Poles).ours("total"), target{}},
 		{"route-lanczos", "The same: automatic over Lanczos", single, fractional(smallDraw, 3, matfun.Lanczos).ours("total"), target{}},
+		{"fit-million", "A fit of 1000 × 1000 over its first draw", job{Kind: fitKind, Side: 1000}.ours("total"), firstDraw.ours("total"), atMost(15)},
+		{"fit-quickstart", "The two fits of the quickstart", job{Kind: terrainKind}.ours("total"), figure{}, atMost(2)},
 		growth("growth-setup", "Set-up: a million vertices over 100,000", "setup", 20),
 		growth("growth-draw", "A draw: a million vertices over 100,000", "draw", 15),
 		growth("growth-memory", "Memory: a million vertices over 100,000", "memory", 15),

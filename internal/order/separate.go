@@ -27,7 +27,7 @@ func (c cut) load() float64 {
 const (
 	planarLoad = 2    // what good coordinates stay below on a plane mesh
 	slack      = 1.5  // by how much a load may exceed one that is known to be good
-	decay      = 0.55  // of that allowance with each cut, since loads in a volume fall with its size
+	decay      = 0.55 // of that allowance with each cut, since loads in a volume fall with its size
 	smallPiece = 2000 // below this many vertices, a mediocre cut costs little
 )
 
