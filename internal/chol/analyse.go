@@ -47,7 +47,10 @@ func Analyse(p Pattern, points [][3]float64, workers int) (*Analysis, error) {
 	if err := checkInput(p); err != nil {
 		return nil, err
 	}
-	return analyse(p, order.Dissect(adjacency(p), points, workers))
+	g := adjacency(p)
+	perm := order.Dissect(g, points, workers)
+	huge.Release(g.Start, g.Adj)
+	return analyse(p, perm)
 }
 
 // analyse follows perm, or an order with the same fill.
@@ -68,6 +71,9 @@ func analyse(p Pattern, perm []int32) (*Analysis, error) {
 	a.findRows(g, vertex, frontOf)
 	a.findEntries(g, vertex, place)
 	a.findRuns()
+	huge.Release(g.links)
+	huge.Release(g.rows)
+	huge.Release(frontOf, place, vertex)
 	return a, nil
 }
 

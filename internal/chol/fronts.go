@@ -134,5 +134,7 @@ func findFronts(g graph) (fronts []front, frontOf, place []int32) {
 			fronts[f.parent].descendants += f.descendants + 1
 		}
 	}
+	huge.Release(groups)
+	huge.Release(parent, post, count, top)
 	return fronts, frontOf, place
 }

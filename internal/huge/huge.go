@@ -3,7 +3,12 @@
 // are filled once takes longer than computing their content.
 package huge
 
-import "unsafe"
+import (
+	"runtime"
+	"unsafe"
+)
+
+const pageSize = 2 << 20
 
 // threshold is the size in bytes from which faults cost much more than the advice.
 const threshold = 256 << 10
@@ -22,4 +27,16 @@ func Clone[T any](s []T) []T {
 	c := Make[T](len(s))
 	copy(c, s)
 	return c
+}
+
+// Release gives the memory of slices back to the system at once, where the garbage
+// collector would leave it in place under whatever is allocated next. Their content
+// is lost, and must hold no pointers.
+func Release[T any](slices ...[]T) {
+	for _, s := range slices {
+		if size := uintptr(len(s)) * unsafe.Sizeof(s[0]); size >= pageSize {
+			release(uintptr(unsafe.Pointer(&s[0])), size)
+			runtime.KeepAlive(s)
+		}
+	}
 }

@@ -19,3 +19,12 @@ func TestMakeAndClone(t *testing.T) {
 		}
 	}
 }
+
+func TestReleaseSparesItsNeighbours(t *testing.T) {
+	const margin = 100
+	s := slices.Repeat([]byte{1}, 3*pageSize)
+	Release(s[margin:len(s)-margin], s[:margin], nil)
+	if slices.Contains(s[:margin], 0) || slices.Contains(s[len(s)-margin:], 0) {
+		t.Error("memory beside the released slice was lost")
+	}
+}
