@@ -12,6 +12,10 @@ func (t target) divide() {
 	done := newLabel("done")
 	byWidth(integer("width"), 1, height, func(width int) {
 		strip := here("strip")
+		for j := range width {
+			build.PREFETCHT0(at(a, j*height).Idx(stride, 4))
+			build.PREFETCHT0(at(out, lookAhead/2+j*height))
+		}
 		for row := 0; row < height; row += t.doubles {
 			b := bank{t, width, 1}
 			b.load(a, height, row)

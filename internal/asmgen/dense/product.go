@@ -51,7 +51,11 @@ func (t target) block(p productArgs, tiles []reg.Register, first, columns int) {
 			}
 		}
 	}
-	each(func(sum reg.Register, _ operand.Mem) { build.VXORPD(sum, sum, sum) })
+	each(func(sum reg.Register, c operand.Mem) {
+		if build.VXORPD(sum, sum, sum); c.Disp%(height*word) == 0 {
+			build.PREFETCHT0(c)
+		}
+	})
 
 	a, b, depth := copyOf(p.a), pointer("b"), length("b")
 	step := here("step")
