@@ -55,6 +55,21 @@ func TestVariancesAgainstEigendecomposition(t *testing.T) {
 	}
 }
 
+// Many points are done by selected inversion, and a few by solves.
+func TestVariancesAtManyPoints(t *testing.T) {
+	const many, few = 20_000, 16
+	mesh := spectral.Square(t, 40, 0)
+	model := sampler.Model{Kappa: 20, Alpha: 2, Noise: noise.Law{Tau: 1, Sigma: 1}}
+	at := mat.NewDense(many, 2, spectral.Normals(2*many, 1))
+	at.Apply(func(_, _ int, z float64) float64 { return math.Abs(math.Sin(z)) }, at)
+	got := variancesOf(t, mesh, model, &sampler.Options{At: at})
+	for i, want := range variancesOf(t, mesh, model, &sampler.Options{At: at.Slice(0, few, 0, 2)}) {
+		if !(math.Abs(got[i]/want-1) <= 1e-8) {
+			t.Errorf("point %d: %v among many, and %v among few", i, got[i], want)
+		}
+	}
+}
+
 // cosineModes returns the eigenvalues of C⁻¹G on n evenly spaced vertices of
 // [0, 1], and the squares of its normalised eigenvectors at vertex i.
 func cosineModes(n, i int) (values, squares []float64) {
