@@ -30,11 +30,11 @@ func survey(dir string, report io.Writer) error {
 	if meshes[1], err = meshgen.Around(points, nil); err != nil {
 		return err
 	}
-	if meshes[2], err = meshgen.Around(points, &meshgen.Options{Range: 4}); err != nil {
+	if meshes[2], err = meshgen.Around(points, &meshgen.Options{Range: 10}); err != nil {
 		return err
 	}
 	var panels []meshplot.Panel
-	for i, title := range []string{"Delaunay", "Around", "Around, Range 4"} {
+	for i, title := range []string{"Delaunay", "Around", "Around, Range 10"} {
 		fmt.Fprintf(report, "%s: %v\n", title, meshgen.Summarize(meshes[i]))
 		panels = append(panels, meshplot.Wireframe{Title: title, XLabel: "km", Mesh: meshes[i], Over: []plot.Plotter{dots}})
 	}

@@ -76,8 +76,8 @@ func aroundPlane(sites []r2.Vec, opts *Options) (*fem.Mesh, error) {
 		return nil, err
 	}
 	s = f.scalesIn(s)
-	area, perimeter := measure([][]r2.Vec{hull.offset(min(s.margin, s.edge))})
-	if err := o.afford(fillingVertices(area, perimeter, s.edge), fewerAround); err != nil {
+	goal, err := o.goal([][]r2.Vec{hull.offset(min(s.margin, s.edge))}, s.edge, fewerAround)
+	if err != nil {
 		return nil, err
 	}
 	if s.edge*f.scale < leastLength/2 {
@@ -86,7 +86,6 @@ func aroundPlane(sites []r2.Vec, opts *Options) (*fem.Mesh, error) {
 
 	hull.snap(min(s.edge, s.margin) / 256)
 	kept := s.representatives(f.sitesIn(sites, s.grain()))
-	goal := o.goal(s.edge)
 	goal.MinAngle += frameTurn
 	goal.Slack = func(a, b, c r2.Vec) float64 { return bandSlope * hull.clearance(a, b, c) }
 	t, failure := delaunay.Mesh([][]r2.Vec{hull.offset(s.margin)}, positions(kept), goal)

@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lapfield/lapfield/fem/meshgen"
+	"github.com/lapfield/lapfield/internal/fixture"
 )
 
 // scatters make sets of points that span an area, of every awkward kind.
@@ -143,13 +144,7 @@ func TestDelaunayCirclesAreEmpty(t *testing.T) {
 			}
 		}
 	}
-	eachSeed(t, 200, func(rng *rand.Rand) {
-		entropy := make([]byte, 4096)
-		for i := range entropy {
-			entropy[i] = byte(rng.Uint32())
-		}
-		t.Run("", func(t *testing.T) { rapid.MakeFuzz(property)(t, entropy) })
-	})
+	fixture.Check(t, property)
 }
 
 func TestDelaunayHalvesEachSquareOfALattice(t *testing.T) {

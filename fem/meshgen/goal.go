@@ -3,13 +3,39 @@ package meshgen
 import (
 	"math"
 
+	"gonum.org/v1/gonum/spatial/r2"
+
 	"github.com/lapfield/lapfield/internal/delaunay"
 	"github.com/lapfield/lapfield/internal/fault"
 )
 
-// goal returns the options as the refiner takes them, for a normalised edge.
-func (o *Options) goal(edge float64) delaunay.Goal {
-	return delaunay.Goal{MinAngle: o.MinAngle * math.Pi / 180, MaxEdge: edge, MaxPoints: o.MaxVertices}
+// goal returns the options as the refiner takes them, for a normalised edge that
+// must fill the rings. It refuses at once what would be too many vertices.
+func (o *Options) goal(rings [][]r2.Vec, edge float64, remedy string) (delaunay.Goal, error) {
+	area, perimeter := measure(rings)
+	vertices := fillingVertices(area, perimeter, edge)
+	if err := o.afford(vertices, remedy); err != nil {
+		return delaunay.Goal{}, err
+	}
+	return delaunay.Goal{MinAngle: o.MinAngle * math.Pi / 180, MaxEdge: edge, MaxPoints: o.MaxVertices, Expected: int(vertices)}, nil
+}
+
+// measure returns the area of the first ring less the others, and the length of them all.
+func measure(rings [][]r2.Vec) (area, perimeter float64) {
+	for i, ring := range rings {
+		var twice float64
+		for k, a := range ring {
+			b := ring[(k+1)%len(ring)]
+			twice += r2.Cross(r2.Sub(a, ring[0]), r2.Sub(b, a))
+			perimeter += r2.Norm(r2.Sub(b, a))
+		}
+		if i == 0 {
+			area = math.Abs(twice) / 2
+		} else {
+			area -= math.Abs(twice) / 2
+		}
+	}
+	return max(area, 0), perimeter
 }
 
 // fillingVertices returns the fewest vertices with which edges of the given

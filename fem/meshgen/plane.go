@@ -11,6 +11,7 @@ import (
 	"github.com/lapfield/lapfield/fem"
 	"github.com/lapfield/lapfield/internal/delaunay"
 	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/internal/huge"
 )
 
 const (
@@ -109,7 +110,7 @@ func leaders(points []r2.Vec, leader []int32) (kept []r2.Vec, indexOf []int) {
 
 // planeMesh returns the mesh of t, with its coordinates multiplied by unit.
 func planeMesh(t *delaunay.Triangulation, unit float64) (*fem.Mesh, error) {
-	xy := make([]float64, 0, 2*len(t.Points))
+	xy := huge.Make[float64](2 * len(t.Points))[:0]
 	for _, p := range t.Points {
 		xy = append(xy, unit*p.X, unit*p.Y)
 	}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/internal/huge"
 )
 
 // checkPoints returns the size of m, which errors call name, if it has one
@@ -51,7 +52,7 @@ func readPlanePoints(m mat.Matrix, name string) ([]r2.Vec, error) {
 // planePoints returns the rows of m, which has one or two columns.
 func planePoints(m mat.Matrix) []r2.Vec {
 	rows, cols := m.Dims()
-	points := make([]r2.Vec, rows)
+	points := huge.Make[r2.Vec](rows)
 	for i := range points {
 		points[i].X = m.At(i, 0)
 		if cols > 1 {

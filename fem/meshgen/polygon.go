@@ -45,16 +45,19 @@ func Polygon(rings []mat.Matrix, opts *Options) (*fem.Mesh, error) {
 	if err != nil {
 		return nil, err
 	}
-	diagonal := r2.Norm(delaunay.Bounds(s.rings[0]).Size())
+	diagonal := r2.Norm(delaunay.Bounds(all).Size())
 	edge := diagonal / edgesPerOutline
 	if o.MaxEdge > 0 {
 		edge = min(o.MaxEdge/s.unit, 2*diagonal)
 	}
-	area, perimeter := measure(kept)
-	if err := o.afford(fillingVertices(area, perimeter, edge), "raise MaxEdge"); err != nil {
+	goal, err := o.goal(kept, edge, "raise MaxEdge")
+	if err != nil {
 		return nil, err
 	}
-	t, failure := delaunay.Mesh(kept, nil, o.goal(edge))
+	if edge < 16*delaunay.Resolution {
+		return nil, s.explain(&delaunay.Failure{Cause: delaunay.Unresolved, Near: all[0]}, &o)
+	}
+	t, failure := delaunay.Mesh(kept, nil, goal)
 	if failure != nil {
 		return nil, s.explain(failure, &o)
 	}
@@ -107,24 +110,6 @@ func (s *shape) thinned(cutoff float64) ([][]r2.Vec, error) {
 		rings[i] = kept
 	}
 	return rings, nil
-}
-
-// measure returns the area of the first ring less the others, and the length of them all.
-func measure(rings [][]r2.Vec) (area, perimeter float64) {
-	for i, ring := range rings {
-		var twice float64
-		for k, a := range ring {
-			b := ring[(k+1)%len(ring)]
-			twice += r2.Cross(r2.Sub(a, ring[0]), r2.Sub(b, a))
-			perimeter += r2.Norm(r2.Sub(b, a))
-		}
-		if i == 0 {
-			area = math.Abs(twice) / 2
-		} else {
-			area -= math.Abs(twice) / 2
-		}
-	}
-	return max(area, 0), perimeter
 }
 
 // explain turns a failure into an error that names the rows of the rings.

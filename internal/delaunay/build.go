@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/lapfield/lapfield/internal/huge"
 	"github.com/lapfield/lapfield/internal/predicate"
 )
 
@@ -26,11 +27,14 @@ func New(points []r2.Vec) (*Triangulation, error) {
 // withGhosts inserts the points one at a time, numbered for the while in their
 // order of insertion so that neighbours are close in memory.
 func withGhosts(points []r2.Vec) (*Triangulation, error) {
+	if len(points) < 3 {
+		return nil, ErrCollinear
+	}
 	order := insertionOrder(points)
 	if !leadWithTriangle(order, points) {
 		return nil, ErrCollinear
 	}
-	t := &Triangulation{Points: make([]r2.Vec, len(points)), edges: make([]halfEdge, 0, 6*len(points))}
+	t := &Triangulation{Points: huge.Make[r2.Vec](len(points)), edges: huge.Make[halfEdge](6 * len(points))[:0]}
 	for v, i := range order {
 		t.Points[v] = points[i]
 	}

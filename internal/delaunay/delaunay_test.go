@@ -37,16 +37,19 @@ func TestHilbertCurveStepsToNeighbours(t *testing.T) {
 
 // The shortest tour of n random points is about 0.7√n long, and one in random order 0.5n.
 func TestInsertionOrderIsAShortTour(t *testing.T) {
-	points := randomPoints(10000)
-	order, length := insertionOrder(points), 0.0
-	for i := 1; i < len(order); i++ {
-		length += distance(points[order[i-1]], points[order[i]])
-	}
-	if length > 200 {
-		t.Errorf("the tour is %v long", length)
-	}
-	if slices.Sort(order); len(slices.Compact(order)) != len(points) {
-		t.Error("the order is no permutation")
+	// A far point must not blur the order of the others.
+	for _, outlier := range []float64{0, 1e15} {
+		points := append(randomPoints(10000), r2.Vec{X: outlier})
+		order, length := insertionOrder(points), 0.0
+		for i := 1; i < len(order); i++ {
+			length += min(distance(points[order[i-1]], points[order[i]]), 1)
+		}
+		if length > 200 {
+			t.Errorf("with a point at %g, the tour is %v long", outlier, length)
+		}
+		if slices.Sort(order); len(slices.Compact(order)) != len(points) {
+			t.Error("the order is no permutation")
+		}
 	}
 }
 

@@ -37,10 +37,16 @@ func Bounds(points []r2.Vec) r2.Box {
 	if len(points) == 0 {
 		return r2.Box{}
 	}
-	lo, hi := points[0], points[0]
+	box := r2.Box{Min: points[0], Max: points[0]}
 	for _, p := range points {
-		lo = r2.Vec{X: min(lo.X, p.X), Y: min(lo.Y, p.Y)}
-		hi = r2.Vec{X: max(hi.X, p.X), Y: max(hi.Y, p.Y)}
+		box = including(box, p)
 	}
-	return r2.Box{Min: lo, Max: hi}
+	return box
+}
+
+func including(box r2.Box, p r2.Vec) r2.Box {
+	return r2.Box{
+		Min: r2.Vec{X: min(box.Min.X, p.X), Y: min(box.Min.Y, p.Y)},
+		Max: r2.Vec{X: max(box.Max.X, p.X), Y: max(box.Max.Y, p.Y)},
+	}
 }

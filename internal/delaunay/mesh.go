@@ -1,6 +1,10 @@
 package delaunay
 
-import "gonum.org/v1/gonum/spatial/r2"
+import (
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/lapfield/lapfield/internal/huge"
+)
 
 // Resolution is the shortest distance that [Mesh] works with: a thousand times
 // the rounding error of a coordinate below 1.
@@ -14,6 +18,7 @@ type Goal struct {
 	MinAngle  float64 // in radians
 	MaxEdge   float64
 	MaxPoints int
+	Expected  int // roughly how many vertices MaxEdge will add
 
 	// Slack, unless nil, returns by how much the edges of the triangle abc may exceed MaxEdge.
 	Slack func(a, b, c r2.Vec) float64
@@ -58,12 +63,16 @@ const noSide = -1
 // least three points and no two in a row are equal. Coordinates are below 1 in size.
 func Mesh(rings [][]r2.Vec, sites []r2.Vec, goal Goal) (*Triangulation, *Failure) {
 	m := &mesher{outline: newOutline(rings, &goal), goal: goal}
+	if len(m.corners)+len(sites) > goal.MaxPoints {
+		return nil, &Failure{TooMany, rings[0][0]}
+	}
 	if failure := m.constrain(sites); failure != nil {
 		return nil, failure
 	}
 	if failure := m.checkNarrows(); failure != nil {
 		return nil, failure
 	}
+	m.reserve(goal.Expected + goal.Expected/8)
 	if failure := newRefiner(m).refine(); failure != nil {
 		return nil, failure
 	}
@@ -76,6 +85,13 @@ func (m *mesher) insert(p r2.Vec, e Edge, place Place, side int32) Edge {
 	m.side = append(m.side, side)
 	return m.Insert(p, e, place)
 }
+
+// reserve makes room for n more vertices.
+func (m *mesher) reserve(n int) {
+	m.Points, m.side, m.edges = grown(m.Points, n), grown(m.side, n), grown(m.edges, 6*n)
+}
+
+func grown[T any](s []T, more int) []T { return append(huge.Make[T](len(s) + more)[:0], s...) }
 
 // full reports whether there is no room for another vertex.
 func (m *mesher) full() bool { return len(m.Points)-len(frame) >= m.goal.MaxPoints }

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/lapfield/lapfield/internal/huge"
 )
 
 // A sort key holds a round above a position on the Hilbert curve.
@@ -12,6 +14,9 @@ const (
 	hilbertLevels = 30
 	lastRound     = 15
 )
+
+// fewItems can be sorted by insertion, or walked among in any order.
+const fewItems = 48
 
 type keyed struct {
 	key   uint64
@@ -22,24 +27,44 @@ type keyed struct {
 // and follows a Hilbert curve within each round. Chance bounds the expected
 // number of flips on any input, and the curve keeps each walk short.
 func insertionOrder(points []r2.Vec) []int32 {
-	box := Bounds(points)
-	scale := 0.0
-	if side := max(box.Size().X, box.Size().Y); side > 0 {
-		scale = (1<<hilbertLevels - 1) / side
-	}
 	random := rand.NewPCG(1, 2)
-	items := make([]keyed, len(points))
-	for i, p := range points {
+	items := huge.Make[keyed](len(points))
+	for i := range items {
 		round := lastRound - min(bits.TrailingZeros64(random.Uint64())/3, lastRound)
-		cell := r2.Scale(scale, r2.Sub(p, box.Min))
-		items[i] = keyed{uint64(round)<<(2*hilbertLevels) | hilbert(uint32(cell.X), uint32(cell.Y)), int32(i)}
+		items[i] = keyed{uint64(round) << (2 * hilbertLevels), int32(i)}
 	}
-	sortByKey(items, make([]keyed, len(items)), 56)
-	order := make([]int32, len(points))
+	sortAlongCurve(items, huge.Make[keyed](len(items)), points)
+	order := huge.Make[int32](len(points))
 	for i, item := range items {
 		order[i] = item.index
 	}
 	return order
+}
+
+// sortAlongCurve sorts items by their round, and then along a curve through
+// their bounding box. Those that crowd into one cell get a curve of their own.
+func sortAlongCurve(items, scratch []keyed, points []r2.Vec) {
+	box := r2.Box{Min: points[items[0].index], Max: points[items[0].index]}
+	for _, item := range items {
+		box = including(box, points[item.index])
+	}
+	side := max(box.Size().X, box.Size().Y)
+	if side == 0 {
+		return
+	}
+	for i, item := range items {
+		cell := r2.Scale((1<<hilbertLevels-1)/side, r2.Sub(points[item.index], box.Min))
+		items[i].key = item.key&^(1<<(2*hilbertLevels)-1) | hilbert(uint32(cell.X), uint32(cell.Y))
+	}
+	sortByKey(items, scratch, 56)
+	for start, end := 0, 1; start < len(items); end++ {
+		if end == len(items) || items[end].key != items[start].key {
+			if end-start > fewItems {
+				sortAlongCurve(items[start:end], scratch, points)
+			}
+			start = end
+		}
+	}
 }
 
 // hilbert returns the position of the cell (x, y) along the Hilbert curve.
@@ -58,7 +83,7 @@ func hilbert(x, y uint32) (position uint64) {
 // sortByKey is a stable radix sort, from the byte at shift downwards, of items
 // that agree above that byte. It is several times as fast as a comparison sort.
 func sortByKey(items, scratch []keyed, shift int) {
-	if len(items) <= 48 {
+	if len(items) <= fewItems {
 		for i := range items {
 			for j := i; j > 0 && items[j].key < items[j-1].key; j-- {
 				items[j], items[j-1] = items[j-1], items[j]

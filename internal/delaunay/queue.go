@@ -1,6 +1,10 @@
 package delaunay
 
-import "math"
+import (
+	"math"
+
+	"github.com/lapfield/lapfield/internal/huge"
+)
 
 // A triangle is remembered by an edge and its vertices, which tell whether it still exists.
 type triangle struct {
@@ -25,20 +29,34 @@ func thin(shortest2 float64) rank {
 
 // A queue yields the lowest rank first, and within a rank the oldest.
 type queue struct {
-	waiting [ranks][]triangle
-	lowest  rank // no rank below it holds a triangle
+	lines  [ranks]line
+	lowest rank // no rank below it holds a triangle
+}
+
+// A line holds the triangles of one rank, from waiting[first] on.
+type line struct {
+	waiting []triangle
+	first   int
 }
 
 func (q *queue) push(t triangle, at rank) {
-	q.waiting[at] = append(q.waiting[at], t)
+	l := &q.lines[at]
+	if n := len(l.waiting); n == cap(l.waiting) {
+		live := l.waiting[l.first:]
+		if l.first <= n/4 {
+			l.waiting = huge.Make[triangle](2*n + 16)
+		}
+		l.waiting, l.first = append(l.waiting[:0], live...), 0
+	}
+	l.waiting = append(l.waiting, t)
 	q.lowest = min(q.lowest, at)
 }
 
 func (q *queue) pop() (t triangle, at rank, ok bool) {
 	for ; q.lowest < ranks; q.lowest++ {
-		if line := q.waiting[q.lowest]; len(line) > 0 {
-			q.waiting[q.lowest] = line[1:]
-			return line[0], q.lowest, true
+		if l := &q.lines[q.lowest]; l.first < len(l.waiting) {
+			l.first++
+			return l.waiting[l.first-1], q.lowest, true
 		}
 	}
 	return triangle{}, 0, false

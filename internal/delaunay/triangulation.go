@@ -2,17 +2,15 @@
 // set of points or of a polygon with holes.
 //
 // Every change to the topology is decided by exact predicates, so coordinates
-// must lie in the domain of package predicate.
+// must lie in the domain of package predicate. An [Edge] can number the edges of 2²⁸ points.
 package delaunay
 
 import (
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/lapfield/lapfield/internal/huge"
 	"github.com/lapfield/lapfield/internal/predicate"
 )
-
-// MaxPoints is the most points whose edges an [Edge] can number.
-const MaxPoints = 1 << 28
 
 // An Edge is one side of one triangle, directed so that the triangle lies on
 // its left. Triangle i has the edges 3i, 3i+1 and 3i+2.
@@ -76,7 +74,7 @@ func (t *Triangulation) Corners(e Edge) (from, to, apex r2.Vec) {
 
 // Cells returns the vertices of every triangle.
 func (t *Triangulation) Cells() [][3]int {
-	cells := make([][3]int, len(t.edges)/3)
+	cells := huge.Make[[3]int](len(t.edges) / 3)
 	for i := range cells {
 		e := t.edges[3*i : 3*i+3]
 		cells[i] = [3]int{int(e[0].from), int(e[1].from), int(e[2].from)}
