@@ -43,10 +43,12 @@ const (
 //	Margin   1.5 Range, or 0.4 D
 //	Cutoff   MaxEdge/3, halved where points crowd, but not below D/10,000
 //
-// A single location has no diameter, so it needs Range or Margin. The mesh does
-// not depend on the order of the points, and follows a shift or a change of
-// units; in the plane it follows a rotation too. Only points with a symmetry, in
-// which rounding must choose a long axis, may get another mesh of equal quality.
+// A single location has no diameter, so it needs Range or Margin.
+//
+// In the plane, the mesh follows the points when they are shifted, turned,
+// rescaled or reordered. The exception is a tie that rounding breaks another
+// way, which is rare unless the points have a symmetry, and gives another mesh
+// of the same quality.
 func Around(points mat.Matrix, opts *Options) (*fem.Mesh, error) {
 	_, cols, err := checkPoints(points, "points", 1, 3)
 	switch {

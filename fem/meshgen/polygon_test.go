@@ -164,12 +164,15 @@ func TestPolygonEndsOnEveryCorner(t *testing.T) {
 func TestPolygonLeavesNeedlesThin(t *testing.T) {
 	eachSeed(t, 100, func(rng *rand.Rand) {
 		tip := logUniform(rng, 1e-7, 0.009) * degree
-		s := shape{wedge(tip, min(1, 0.3+rng.Float64()))}
-		if rng.IntN(2) == 0 { // a spike on a block
+		s := shape{wedge(tip, 1)}
+		switch side := 0.1 + 0.8*rng.Float64(); rng.IntN(3) {
+		case 0: // a sliver, with a needle at each end
+			s = shape{wedge(tip*(1-side), side)}
+		case 1: // a spike on a block
 			s = shape{{{}, {X: 1}, {X: 1, Y: -1}, {X: 2, Y: -1}, {X: 2, Y: 1}, {X: 1, Y: 1}, polar(1, tip)}}
 		}
 		s[0] = placement{7 * rng.Float64(), 1, r2.Vec{}}.of(s[0])
-		if m := s.meshed(t, meshgen.Options{MaxEdge: 0.1}); len(m.points) > 3000 {
+		if m := s.meshed(t, meshgen.Options{MaxEdge: 0.1}); len(m.points) > 1000 {
 			t.Fatalf("%d vertices for a needle of %v°", len(m.points), tip/degree)
 		}
 	})
