@@ -76,12 +76,10 @@ func TestTableTakesAnyInput(t *testing.T) {
 		for _, hi := range odd {
 			var table Table
 			table.Fit(0.5, lo, hi)
-			got := make([]Values, len(odd))
-			table.EvalAll(got, odd)
-			for i, x := range odd {
-				want := Eval(0.5, x).Log
-				if got[i].Log != want && math.IsNaN(got[i].Log) != math.IsNaN(want) || math.Abs(got[i].Log-want) > 1e-14 {
-					t.Errorf("fitted to [%g, %g], Log at %g is %g, want %g", lo, hi, x, got[i].Log, want)
+			for _, x := range odd {
+				got, want := table.Eval(x).Log, Eval(0.5, x).Log
+				if math.IsNaN(got) != math.IsNaN(want) || math.Abs(got-want) > 1e-14 {
+					t.Errorf("fitted to [%g, %g], Log at %g is %g, want %g", lo, hi, x, got, want)
 				}
 			}
 		}

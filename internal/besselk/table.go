@@ -88,13 +88,6 @@ func (t *Table) Eval(x float64) Values {
 	return Values{sum.logScaled - x, sum.logScaled, up, down, deriv}
 }
 
-// EvalAll sets dst[i] to the values at x[i].
-func (t *Table) EvalAll(dst []Values, x []float64) {
-	for i, xi := range x {
-		dst[i] = t.Eval(xi)
-	}
-}
-
 // chebyshev holds T_k at the nodes, and the coefficients of T_k.
 var chebyshev = func() (t struct{ cos, coeffs [nodes][nodes]float64 }) {
 	t.coeffs[0][0], t.coeffs[1][1] = 1, 1

@@ -87,9 +87,9 @@ func errInaccurate() error {
 // stops adding to the density.
 func (d *Density) findUnit(sd float64) error {
 	r := d.cuts[0].offCut(math.Inf(-1))
-	top, k := math.Inf(-1), 0.0
+	top := math.Inf(-1)
 	for logU, stride := -math.Log(sd), 1.0; logU < maxLogZ-10; logU, stride = logU+stride, stride*1.2 {
-		k = real(r.at(complex(0, math.Exp(logU))))
+		k := real(r.at(complex(0, math.Exp(logU))))
 		if top = max(top, k+logU); k+logU < top-25 {
 			d.unit = math.Exp(-logU)
 			return nil
