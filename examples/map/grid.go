@@ -20,7 +20,7 @@ type grid struct {
 
 func newGrid(s *survey, size int) (*grid, error) {
 	lo, hi := bounds(s.Points)
-	reach := floats.Distance(lo, hi, 2) * min(max(1/math.Sqrt(float64(len(s.Values))), 0.04), 0.15)
+	reach := floats.Distance(lo, hi, 2) * min(max(1/math.Sqrt(float64(len(s.Values))), 0.05), 0.15)
 	g := new(grid)
 	g.stations, lo, hi = s.space.window(s.xy, reach)
 	step := max(hi[0]-lo[0], hi[1]-lo[1]) / float64(size)

@@ -66,10 +66,12 @@ type selector struct {
 	cells  [][]string // of each, in the complete rows
 	filled []int      // how many cells of each are not missing
 
-	rows     int    // so far, but for empty ones
-	comments []int  // their lines
-	summary  string // the word that marks the last complete row as one
-	hashed   bool   // rows begin with #, so it marks no comment
+	rows      int    // so far, but for empty ones
+	comments  []int  // their lines
+	summary   string // the word that marks the last complete row as one
+	summaries int    // rows so marked; if there are several, the word is a mere label
+	width     int    // of the complete rows
+	hashed    bool   // rows begin with #, so it marks no comment
 }
 
 func (s *selector) readRows() error {
@@ -126,9 +128,8 @@ func (s *selector) add(row []string, line int) error {
 		}
 	}
 	switch {
-	case len(used) > len(s.header):
-		return fault.Invalid("line %d has %d fields, but the header has %d; name every column, and put quotation marks around a field that holds %q, as a decimal comma may",
-			line, len(used), len(s.header), s.separator)
+	case len(used) > s.named && len(row) > len(s.header):
+		return s.tooWide(line, len(row))
 	case hasText && !hasNumber:
 		s.Notes = append(s.Notes, fmt.Sprintf("line %d has no numbers, and was taken for units", line))
 		clear(s.filled)
@@ -137,24 +138,44 @@ func (s *selector) add(row []string, line int) error {
 	case len(row) < s.named:
 		return fault.Invalid("line %d has %d fields, but the header has %d; write a %q for each empty cell too", line, len(row), s.named, s.separator)
 	default:
-		s.keep(row, line)
+		return s.keep(row, line)
 	}
 	return nil
 }
 
-func (s *selector) keep(row []string, line int) {
+func (s *selector) tooWide(line, fields int) error {
+	return fault.Invalid("line %d has %d fields, but the header has %d; name every column, and put quotation marks around a field that holds %q",
+		line, fields, len(s.header), s.separator)
+}
+
+func (s *selector) keep(row []string, line int) error {
+	// Empty fields past the header are harmless if all rows have them. In only
+	// some, they may have been pushed there by a decimal comma.
+	switch width := max(len(row), len(s.header)); {
+	case len(s.Lines) == 0 || s.separator != ',':
+		s.width = width
+	case width > s.width:
+		return s.tooWide(line, width)
+	case width < s.width:
+		return s.tooWide(s.Lines[0], s.width)
+	}
 	for k, j := range s.chosen {
 		s.cells[k] = append(s.cells[k], row[j])
 	}
 	s.Lines, s.summary = append(s.Lines, line), ""
-	if isOneOf(strings.TrimSuffix(row[0], ":"), summaries) {
-		s.summary = row[0]
+	for _, cell := range row {
+		if !startsAsNumber(cell) && isOneOf(strings.TrimSuffix(cell, ":"), summaryWords) {
+			s.summary = cell
+			s.summaries++
+			break
+		}
 	}
+	return nil
 }
 
 var (
-	summaries = []string{"total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt"}
-	blanks    = []string{
+	summaryWords = []string{"total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt"}
+	blanks       = []string{
 		"", "NA", "N/A", "n.a.", "<NA>", "NaN", "-NaN", "null", `\N`, "none", "nil", "missing", "-", "--", "–", "—", "?", ".",
 		"#N/A", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!",
 	}
@@ -188,8 +209,8 @@ func (s *selector) checkRows() error {
 		s.Notes = append(s.Notes, fmt.Sprintf("comments left out: %d, the first on line %d", len(s.comments), s.comments[0]))
 	}
 	switch empty := slices.Index(s.filled, 0); {
-	case s.summary != "":
-		return fault.Invalid("line %d begins with %q, so it is no measurement; remove it", s.Lines[len(s.Lines)-1], s.summary)
+	case s.summary != "" && s.summaries == 1:
+		return fault.Invalid("line %d is marked %q, so it is no measurement; remove it", s.Lines[len(s.Lines)-1], s.summary)
 	case len(s.Lines) > 0:
 		return nil
 	case len(s.Incomplete) == 0:

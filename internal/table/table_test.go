@@ -75,9 +75,10 @@ var forms = map[string]string{
 	"separator line":      "sep=;\n" + edit(",", ";"),
 	"units":               edit("_m\n", "_m\n,km,km,m\n"),
 	"empty rows":          edit("\n", "\n\n,,,\n  \n"),
-	"trailing separator":  edit("5\n", "5,\n"),
+	"trailing separator":  edit("5\n", "5,\n", "7", "7,"),
 	"comments":            "```\n# " + edit("\nB", "\n#C,1,1,1\n# checked, twice\nB") + "```\n",
 	"numbered sites":      edit("A", "#1", "B", "#2"),
+	"labels":              edit("A", "mean", "B", "total"),
 	"repeated header":     edit("\nB", "\nsite,x,y,höhe_m\nB"),
 	"awkward text":        edit("A", "\"one, \"\"two\"\"\nthree\"", "B", `5" pipe`),
 	"typography":          edit("-", "−", "7", "７"),
@@ -151,7 +152,10 @@ func TestFaultsNameTheirCause(t *testing.T) {
 		{edit("A", `"A`), "line 2: the row does not end"},
 		{clean + `"` + strings.Repeat("a\n", 1<<20), "line 4: the row does not end"},
 		{edit("0.25", `"0,25"`), `line 3, column "x": "0,25" does not go with`},
-		{clean + "Total,-1.25,-1,1241.5\n", `line 4 begins with "Total"`},
+		{clean + "Total,-1.25,-1,1241.5\n", `line 4 is marked "Total"`},
+		{"x,y,höhe_m,note\n1,2,3,\n1,2,3,5,\n", "line 3 has 5 fields"},
+		{"x,y,höhe_m,note\n1,2,3,5,\n1,2,3,\n", "line 2 has 5 fields"},
+		{"x,y,höhe_m,\n1,2,3,5,\n", "line 2 has 5 fields"},
 	}
 	for _, cell := range []string{"7 m", "<7", "(7)", "7-", "Inf", "1e999", "0x10", "1_0", "1e1_0", "10²", "1 2", "--7", "+-7", "1.2.3", "e5", "7%"} {
 		faults = append(faults, [2]string{edit("7", cell), fmt.Sprintf(`line 3, column "höhe_m": %q is not a finite number`, cell)})

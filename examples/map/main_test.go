@@ -1,0 +1,196 @@
+package main
+
+import (
+	"fmt"
+	"image/png"
+	"io"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/lapfield/lapfield/internal/table"
+)
+
+// A folder is where one test keeps its tables and maps.
+type folder struct {
+	*testing.T
+	dir string
+}
+
+func (f folder) write(name, content string) string {
+	path := filepath.Join(f.dir, name)
+	if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
+		f.Fatal(err)
+	}
+	return path
+}
+
+func (f folder) try(args ...string) (string, error) {
+	var report strings.Builder
+	err := run(f.Context(), append([]string{"-dir", f.dir, "-family", "gaussian", "-size", "20"}, args...), &report, io.Discard)
+	return report.String(), err
+}
+
+func (f folder) run(args ...string) string {
+	f.Helper()
+	report, err := f.try(args...)
+	if err != nil {
+		f.Fatal(err)
+	}
+	return report
+}
+
+// results returns the columns x, y, mean, sd and exceedance of a table that was written.
+func (f folder) results(name string) *mat.Dense {
+	f.Helper()
+	names := []string{"x", "y", "mean", "sd", "exceedance"}
+	t, err := open(filepath.Join(f.dir, name), names)
+	if err != nil {
+		f.Fatal(err)
+	}
+	rows, err := t.Select(names, table.Options{})
+	if err != nil || len(rows.Incomplete) > 0 {
+		f.Fatalf("%s has gaps (%v)", name, err)
+	}
+	return rows.Values
+}
+
+// measure returns rows of truth, with noise of SD 0.05, at random places of a rectangle.
+func measure(n int, x0, x1, y0, y1 float64, truth func(x, y float64) float64) (rows string) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range n {
+		x, y := x0+(x1-x0)*rng.Float64(), y0+(y1-y0)*rng.Float64()
+		rows += fmt.Sprintf("%.4f,%.4f,%.4f\n", x, y, truth(x, y)+0.05*rng.NormFloat64())
+	}
+	return rows
+}
+
+// checkMap checks that the map is close to the truth, and knows how close.
+func (f folder) checkMap(truth func(x, y float64) float64) {
+	f.Helper()
+	m := f.results("map.csv")
+	n, _ := m.Dims()
+	var squares, covered float64
+	for i := range n {
+		miss := m.At(i, 2) - truth(m.At(i, 0), m.At(i, 1))
+		squares += miss * miss
+		if math.Abs(miss) < 2*m.At(i, 3) {
+			covered++
+		}
+	}
+	if rmse := math.Sqrt(squares / float64(n)); n < 50 || rmse > 0.15 || covered < 0.85*float64(n) {
+		f.Errorf("%d places, RMSE %.3g, %v within 2 SD", n, rmse, covered)
+	}
+}
+
+func TestFromATableToMaps(t *testing.T) {
+	f := folder{t, t.TempDir()}
+	truth := func(x, y float64) float64 { return math.Sin((x-700_000)/400) + (y-5e6)/1000 }
+	clean := "Easting,Northing,zinc\n" + measure(120, 700_000, 702_000, 5e6, 5e6+1000, truth)
+	if report := f.run(f.write("clean.csv", clean), "-level", "0.5"); strings.Contains(report, "Hint") {
+		t.Error(report)
+	}
+	f.checkMap(truth)
+	want := f.results("map.csv")
+	for _, row := range []int{0, 40, 80} {
+		r := want.RawRowView(row)
+		if p := (distuv.Normal{Mu: r[2], Sigma: r[3]}).Survival(0.5); math.Abs(r[4]-p) > 1e-3 {
+			t.Errorf("row %v, want the exceedance %v", r, p)
+		}
+	}
+	for _, name := range []string{"mean.png", "sd.png", "exceedance.png"} {
+		content, _ := os.ReadFile(filepath.Join(f.dir, name))
+		if _, err := png.DecodeConfig(strings.NewReader(string(content))); err != nil {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+
+	saved := "\ufeffSurvey\r\n\r\n" + strings.NewReplacer(",", ";", ".", ",", "\n", "\r\n").Replace(strings.ToUpper(clean)) + "1;2;n/a\r\n"
+	if report := f.run("-level", "0.5", "-value", "zinc", f.write("saved.csv", saved)); !strings.Contains(report, "missing value: 1, the first on lines [124]") {
+		t.Error(report)
+	}
+	if !mat.Equal(f.results("map.csv"), want) {
+		t.Error("the table of a spreadsheet gives another map")
+	}
+}
+
+func TestOnTheGlobe(t *testing.T) {
+	for name, c := range map[string]struct{ west, east, south, north, waves float64 }{
+		"across the date line": {170, 190, -45, -35, 10},
+		"around a pole":        {-180, 180, 55, 90, 2},
+		"a field":              {8, 8.02, 47, 47.01, 10_000},
+		"everywhere":           {-180, 180, -85, 85, 1},
+	} {
+		if testing.Short() && c.waves != 10 {
+			continue
+		}
+		t.Run(name, func(t *testing.T) {
+			f := folder{t, t.TempDir()}
+			truth := func(lon, lat float64) float64 { return math.Sin(c.waves * math.Cos(lat*degree) * math.Sin(lon*degree)) }
+			path := f.write("t.csv", "lon,lat,t\n"+measure(150, c.west, c.east, c.south, c.north, truth))
+			f.run("-sphere", path)
+			f.checkMap(truth)
+			if lo, hi := bounds(f.results("map.csv")); hi[0]-lo[0] > 1.5*(c.east-c.west) {
+				t.Errorf("the map runs from %v to %v", lo[0], hi[0])
+			}
+		})
+	}
+}
+
+func TestCovariatesAreKrigedOrGiven(t *testing.T) {
+	f := folder{t, t.TempDir()}
+	// The covariate is white noise of SD 1, so where it is unknown the SD is about 3.
+	rng := rand.New(rand.NewPCG(3, 4))
+	text := "x,y,c,value\n"
+	for range 100 {
+		c := rng.NormFloat64()
+		text += fmt.Sprintf("%v,%v,%v,%v\n", rng.Float64(), rng.Float64(), c, 10+3*c+0.1*rng.NormFloat64())
+	}
+	f.run(f.write("t.csv", text), "-covariates", "c", "-level", "13", "-edge", "0.2", "-at", f.write("sites.csv", "C,Y,X\n2,0.25,0.5\n"))
+	if r := f.results("map.csv").RawRowView(100); math.Abs(r[3]-3) > 0.7 || math.Abs(r[4]-distuv.Normal{Mu: r[2], Sigma: r[3]}.Survival(13)) > 0.06 {
+		t.Errorf("without the covariate: %v", r)
+	}
+	if r := f.results("at.csv").RawRowView(0); r[0] != 0.5 || math.Abs(r[2]-16) > 0.1 || r[3] > 0.1 || r[4] != 1 {
+		t.Errorf("with the covariate: %v", r)
+	}
+}
+
+func TestRainfallIsTheDefault(t *testing.T) {
+	if testing.Short() {
+		t.Skip("two fits of 1,720 stations")
+	}
+	if report := (folder{t, t.TempDir()}).run(); !strings.Contains(report, "Read 1720 rows of x, y, elevation_m, rain_mm") || strings.Contains(report, "Hint") {
+		t.Error(report)
+	}
+}
+
+func TestMessages(t *testing.T) {
+	f := folder{t, t.TempDir()}
+	degrees := f.write("degrees.csv", "x,y,v\n"+measure(30, 5, 15, 45, 55, func(x, y float64) float64 { return x }))
+	for want, args := range map[string][]string{
+		"add -sphere":                   {degrees, "-edge", "3"},
+		`["x" "y" "a" "b"] with -value`: {f.write("a.csv", "x,y,a,b\n1,2,3,4\n")},
+		"-decimal point or":             {f.write("b.csv", "x;y;a\n1;2;3,456\n")},
+		"line 2: (1, 200) is no":        {"-sphere", f.write("c.csv", "x,y,a\n1,200,3\n")},
+		"line 3: the place is too far":  {degrees, "-at", f.write("d.csv", "x,y\n10,50\n90,50\n")},
+		`no column "w"`:                 {degrees, "-value", "w"},
+		`"x" is asked for twice`:        {degrees, "-value", "x"},
+		"is a second file":              {degrees, degrees},
+		"-size is 100000":               {"-size", "100000"},
+		"-edge is NaN":                  {"-edge", "nan"},
+		"-folds is 1":                   {"-folds", "1"},
+		"use a finite number":           {"-level", "nan"},
+		"use point or comma":            {"-decimal", "dot"},
+		"the file is empty":             {f.write("e.csv", "")},
+	} {
+		if report, err := f.try(args...); !strings.Contains(fmt.Sprint(report, err), want) {
+			t.Errorf("%v: got %s%v, want %q", args, report, err, want)
+		}
+	}
+}
