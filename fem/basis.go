@@ -23,7 +23,8 @@ import (
 // a point above a flat region is outside.
 //
 // The first call builds a spatial index, in time linear in the cells. After
-// that a point takes logarithmic time, however the mesh is graded.
+// that a point takes logarithmic time, however the mesh is graded; only many
+// long, slanting cells, whose bounding boxes overlap, slow it down.
 func (m *Mesh) Basis(points mat.Matrix) (*sparse.CSR, error) {
 	if m.NumVertices() == 0 {
 		return nil, fault.Invalid("fem: the mesh is empty; make one with NewMesh, Line or Grid")

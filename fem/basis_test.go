@@ -143,12 +143,14 @@ func TestBasisOnFlatSurfacesAndCurves(t *testing.T) {
 }
 
 func TestConcurrentUse(t *testing.T) {
-	m := globe(10, 20)
+	m, grid := globe(10, 20), must(fem.Grid(span(9, 0, 1), span(9, 0, 1)))
 	var group sync.WaitGroup
 	for range 8 {
 		group.Go(func() {
 			checkBasis(t, m, spherePoints(20), 0.03)
 			checkCanonical(t, m.K(1))
+			checkCanonical(t, grid.Mass())
+			checkBasis(t, grid, uniformPoints(20, 2), 1e-15)
 		})
 	}
 	group.Wait()

@@ -37,7 +37,7 @@ func (m *Mesh) batches() iter.Seq[*batch] {
 		}
 		for ; b.first < cells; b.first += size {
 			size = min(size, cells-b.first)
-			b.vertices, b.shapes = m.cells[b.first*corners:][:size*corners], b.shapes[:size]
+			b.vertices, b.shapes = m.cells()[b.first*corners:][:size*corners], b.shapes[:size]
 			b.low = b.low[:size*len(pairs)]
 			b.setEdges(corners, pairs)
 			if !yield(b) {
@@ -62,7 +62,7 @@ func (b *batch) setEdges(corners int, pairs [][2]int) {
 // measure sets the shapes and their elements.
 func (b *batch) measure(m *Mesh) {
 	for c := range b.shapes {
-		m.load(&b.shapes[c], b.first+c)
+		m.load(&b.shapes[c], b.vertices[c*(m.dim+1):][:m.dim+1])
 	}
 	for c := range b.shapes {
 		b.shapes[c].Element(&b.elements[c])

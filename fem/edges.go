@@ -52,8 +52,6 @@ func (e *edgeMatrix) dropZeros() {
 	e.items, e.value = huge.Clone(e.items[:kept]), e.value[:kept]
 }
 
-// expand returns the whole matrix, with the diagonal that makes each row i sum
-// to scale·sums[i].
 func (e *edgeMatrix) expand(scale float64, sums []float64) *sparse.CSR {
 	n := len(sums)
 	start := huge.Make[int](n + 2)

@@ -62,7 +62,7 @@ func (l *locator) locate(p r3.Vec) (location, bool) {
 func (l *locator) containing(p r3.Vec) (at location, ok bool) {
 	var s simplex.Simplex
 	l.tree.Search(p, 0, func(c int) float64 {
-		l.mesh.load(&s, c)
+		l.mesh.load(&s, l.mesh.cell(c))
 		w, inside := s.Project(p)
 		if !inside {
 			return 0
@@ -79,7 +79,7 @@ func (l *locator) nearest(p r3.Vec, reach float64) (at location, dist float64) {
 	var s simplex.Simplex
 	best, reach2 := math.Inf(1), reach*reach
 	l.tree.Search(p, reach2, func(c int) float64 {
-		l.mesh.load(&s, c)
+		l.mesh.load(&s, l.mesh.cell(c))
 		if w, d := s.Nearest(p); d < best && d <= reach2 {
 			at, best, reach2 = location{c, w}, d, d
 		}
@@ -94,7 +94,7 @@ func (l *locator) nearest(p r3.Vec, reach float64) (at location, dist float64) {
 func (l *locator) leeway(at location) float64 {
 	var s simplex.Simplex
 	var e simplex.Element
-	l.mesh.load(&s, at.cell)
+	l.mesh.load(&s, l.mesh.cell(at.cell))
 	s.Element(&e)
 	return l.curvature(at.cell, &s)*(s.Spread(at.weights)+e.Diameter*e.Diameter/16) + 1e-6*e.Diameter
 }

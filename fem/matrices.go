@@ -1,11 +1,9 @@
 package fem
 
 import (
-	"math"
 	"slices"
 
 	"github.com/james-bowman/sparse"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/lapfield/lapfield/internal/fault"
 	"github.com/lapfield/lapfield/internal/huge"
@@ -45,31 +43,37 @@ func (m *Mesh) K(kappa float64) *sparse.CSR {
 // Between these, no product of four edge lengths overflows or underflows.
 const minDiameter, maxDiameter = 1e-60, 1e60
 
-// assemble checks the geometry, and computes the areas and the stiffness.
-func (m *Mesh) assemble() error {
+// safeHeight returns a height above which no cell is flat, if no coordinate
+// exceeds magnitude.
+func safeHeight(magnitude float64) float64 { return 4 * simplex.Flatness * magnitude }
+
+// assemble completes a mesh of points with its cells, whose geometry it checks,
+// its areas and its stiffness.
+func (m *Mesh) assemble(cells []int32) (*Mesh, error) {
+	m.numCells, m.cells = len(cells)/(m.dim+1), func() []int32 { return cells }
 	m.areas = huge.Make[float64](m.points.rows)
-	m.stiffness = m.edges()
-	// No cell that is higher than this can be flat.
-	safeHeight := 4 * simplex.Flatness * floats.Norm(m.points.data, math.Inf(1))
+	stiffness, safe := m.edges(), safeHeight(magnitude(m.points.data))
 	for b := range m.batches() {
 		b.measure(m)
 		for c := range b.shapes {
 			e := &b.elements[c]
-			if !(minDiameter <= e.Diameter && e.Diameter <= maxDiameter) || !(e.Height > safeHeight) && b.shapes[c].Flat(e) {
-				return m.shapeError(b.first+c, e.Diameter)
+			if !(minDiameter <= e.Diameter && e.Diameter <= maxDiameter) || !(e.Height > safe) && b.shapes[c].Flat(e) {
+				return nil, m.shapeError(b.first+c, e.Diameter)
 			}
 		}
-		m.add(b)
+		m.share(b)
+		stiffness.add(b)
 	}
 	if v := slices.Index(m.areas, 0); v >= 0 {
-		return fault.Invalid("fem: vertex %d at %s is in no cell; remove it", v, tuple(m.points.row(v)))
+		return nil, fault.Invalid("fem: vertex %d at %s is in no cell; remove it", v, tuple(m.points.row(v)))
 	}
-	m.stiffness.dropZeros()
-	return nil
+	stiffness.dropZeros()
+	m.stiffness = &stiffness
+	return m, nil
 }
 
-// add adds a measured batch to the areas and the stiffness.
-func (m *Mesh) add(b *batch) {
+// share adds a measured batch to the areas, and weights its edges by their stiffness.
+func (m *Mesh) share(b *batch) {
 	corners, edges, areas := m.dim+1, m.edgesPerCell(), m.areas
 	for c := range b.shapes {
 		e := &b.elements[c]
@@ -79,7 +83,6 @@ func (m *Mesh) add(b *batch) {
 		}
 		copy(b.weight[c*edges:], e.Stiffness[:edges])
 	}
-	m.stiffness.add(b)
 }
 
 func (m *Mesh) shapeError(c int, diameter float64) error {

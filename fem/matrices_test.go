@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/internal/fixture"
 )
 
 func times(a *sparse.CSR, x []float64) []float64 {
@@ -113,7 +114,7 @@ func TestWheel(t *testing.T) {
 
 // Renumbering, turning into space, shifting and scaling change K only in scale.
 func TestInvariance(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	fixture.Check(t, func(t *rapid.T) {
 		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		dim := rapid.IntRange(1, 3).Draw(t, "dim")
 		space := rapid.IntRange(dim, 3).Draw(t, "space")
@@ -135,6 +136,34 @@ func TestInvariance(t *testing.T) {
 					t.Fatalf("K[%d, %d] = %v, from %v", i, j, k, want.At(i, j))
 				}
 			}
+		}
+	})
+}
+
+func TestGridEqualsTheGeneralAssembly(t *testing.T) {
+	fixture.Check(t, func(t *rapid.T) {
+		axis := func(name string) []float64 {
+			x := rapid.SliceOfN(rapid.Float64Range(1e-3, 1e3), 2, 5).Draw(t, name)
+			floats.CumSum(x, x)
+			if rapid.Bool().Draw(t, name+" falls") {
+				slices.Reverse(x)
+			}
+			return x
+		}
+		grid := must(fem.Grid(axis("x"), axis("y")))
+		cells := make([][3]int, grid.NumCells())
+		for c := range cells {
+			cells[c] = [3]int(grid.Cell(c))
+		}
+		general := must(fem.NewMesh(grid.Points(), cells))
+		got, want := grid.K(0.3).RawMatrix(), general.K(0.3).RawMatrix()
+		ratios := slices.Concat(got.Data, grid.Areas())
+		if !slices.Equal(got.Indptr, want.Indptr) || !slices.Equal(got.Ind, want.Ind) {
+			t.Fatalf("the pattern is %v, want %v", got.Ind, want.Ind)
+		}
+		floats.Div(ratios, slices.Concat(want.Data, general.Areas()))
+		if lo, hi := slices.Min(ratios), slices.Max(ratios); !(lo > 1-1e-14 && hi < 1+1e-14) {
+			t.Fatalf("entries are %v to %v times as large", lo, hi)
 		}
 	})
 }

@@ -3,6 +3,7 @@ package fem
 import (
 	"sync"
 
+	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lapfield/lapfield/internal/fault"
@@ -19,12 +20,20 @@ type Cell interface{ [2]int | [3]int | [4]int }
 type Mesh struct {
 	points    coordinates
 	dim       int
-	cells     []int32 // dim+1 vertices each
+	numCells  int
+	cells     func() []int32 // dim+1 vertices each; a Grid lists them on first use
 	areas     []float64
-	stiffness edgeMatrix // G off its diagonal
+	stiffness offDiagonal // of G
 
 	indexOnce sync.Once
 	index     *locator
+}
+
+// An offDiagonal is a symmetric matrix but for its diagonal.
+type offDiagonal interface {
+	// expand returns the whole matrix, with the diagonal that makes each row i
+	// sum to scale·sums[i].
+	expand(scale float64, sums []float64) *sparse.CSR
 }
 
 // NewMesh returns the mesh of the given cells, whose entries are rows of points.
@@ -52,10 +61,11 @@ func NewMesh[C Cell](points mat.Matrix, cells []C) (*Mesh, error) {
 	if m.dim > coords.cols {
 		return nil, fault.Invalid("fem: cells of %d vertices need points with at least %d columns, not %d", m.dim+1, m.dim, coords.cols)
 	}
-	if m.cells, err = copyCells(cells, coords.rows); err != nil {
+	flat, err := copyCells(cells, coords.rows)
+	if err != nil {
 		return nil, err
 	}
-	if err := m.assemble(); err != nil {
+	if m, err = m.assemble(flat); err != nil {
 		return nil, err
 	}
 	if err := m.checkDistinct(); err != nil {
@@ -85,7 +95,7 @@ func (m *Mesh) Dim() int { return m.orEmpty().dim }
 func (m *Mesh) NumVertices() int { return m.orEmpty().points.rows }
 
 // NumCells returns the number of cells.
-func (m *Mesh) NumCells() int { return len(m.orEmpty().cells) / (m.Dim() + 1) }
+func (m *Mesh) NumCells() int { return m.orEmpty().numCells }
 
 // Points returns a read-only view of the vertices, one a row.
 func (m *Mesh) Points() mat.Matrix { return m.orEmpty().points }
@@ -93,11 +103,14 @@ func (m *Mesh) Points() mat.Matrix { return m.orEmpty().points }
 // Cell returns a copy of the Dim+1 vertices of cell i, in the order given. It
 // panics unless 0 ≤ i < NumCells.
 func (m *Mesh) Cell(i int) []int {
-	cell := make([]int, 0, 4) // on the caller's stack, where it does not escape
+	return m.appendCell(make([]int, 0, 4), i) // inlined, so on the caller's stack
+}
+
+func (m *Mesh) appendCell(dst []int, i int) []int {
 	for _, v := range m.cell(i) {
-		cell = append(cell, int(v))
+		dst = append(dst, int(v))
 	}
-	return cell
+	return dst
 }
 
 // Areas returns a copy of a, where aᵢ = ∫φᵢ is vertex i's share of the length,
@@ -105,20 +118,20 @@ func (m *Mesh) Cell(i int) []int {
 func (m *Mesh) Areas() []float64 { return huge.Clone(m.orEmpty().areas) }
 
 func (m *Mesh) orEmpty() *Mesh {
-	if m == nil {
-		return new(Mesh)
+	if m == nil || m.cells == nil {
+		return &Mesh{cells: func() []int32 { return nil }, stiffness: &edgeMatrix{}}
 	}
 	return m
 }
 
-func (m *Mesh) cell(c int) []int32 { return m.cells[c*(m.dim+1):][:m.dim+1] }
+func (m *Mesh) cell(c int) []int32 { return m.cells()[c*(m.dim+1):][:m.dim+1] }
 
 func (m *Mesh) edgesPerCell() int { return m.dim * (m.dim + 1) / 2 }
 
-// load sets s to cell c.
-func (m *Mesh) load(s *simplex.Simplex, c int) {
-	s.N = m.dim + 1
-	for k, v := range m.cell(c) {
+// load sets s to a cell.
+func (m *Mesh) load(s *simplex.Simplex, cell []int32) {
+	s.N = len(cell)
+	for k, v := range cell {
 		s.V[k] = m.points.vec(int(v))
 	}
 }

@@ -55,19 +55,18 @@ func copyPoints(points mat.Matrix) (coordinates, error) {
 	c := coordinates{huge.Make[float64](rows * cols), rows, cols}
 	for i := range rows {
 		row := mat.Row(c.row(i), i, points)
-		if firstNonFinite(row) >= 0 {
+		if !(magnitude(row) <= math.MaxFloat64) {
 			return coordinates{}, fault.Invalid("fem: point %d at %s is not finite; correct or drop it", i, tuple(row))
 		}
 	}
 	return c, nil
 }
 
-// firstNonFinite returns the index of the first NaN or infinity, or −1.
-func firstNonFinite(x []float64) int {
-	for i, v := range x {
-		if !(math.Abs(v) <= math.MaxFloat64) {
-			return i
-		}
+// magnitude returns the largest absolute value, which is NaN if any is.
+func magnitude(x []float64) float64 {
+	var most uint64 // the bits of positive numbers have their order, with NaN last
+	for _, v := range x {
+		most = max(most, math.Float64bits(math.Abs(v)))
 	}
-	return -1
+	return math.Float64frombits(most)
 }

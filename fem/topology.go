@@ -50,7 +50,7 @@ func hasSingle(facets [][2]int32) bool {
 // stars lists the cells at each vertex.
 func (m *Mesh) stars() lists {
 	b := newListBuilder(m.points.rows)
-	b.count(m.cells...)
+	b.count(m.cells()...)
 	b.allocate()
 	for c := range m.NumCells() {
 		for _, v := range m.cell(c) {
