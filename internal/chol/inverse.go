@@ -110,6 +110,12 @@ func (v *inverter) panel(k *dense.Kernels, z dense.Strips, f *front, tile int, v
 		}
 	}
 	k.Product(own, z.From(tile, first+h), y, 1, true) // … − Z₂₁ᵀ·Y
+	// Where Y is large, any asymmetry from rounding would grow with each panel.
+	for i := range width {
+		for j := range i {
+			own.Data[i*h+j] = own.Data[j*h+i]
+		}
+	}
 	return values[:start]
 }
 
