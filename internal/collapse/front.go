@@ -12,10 +12,11 @@ var errIndefinite = errors.New("the posterior precision is not positive definite
 // A front is a quadratic form whose first unknowns, the pivots, are to be
 // integrated out. It is the lower triangle of a square in the layout of package
 // dense, with the pivots padded to whole strips. A message is such a triangle with
-// its rows packed end to end.
+// its columns packed end to end.
 type front struct {
 	dense.Strips
 	pivots, order int32
+	rows          []int // where each starts
 	discard       []float64
 }
 
@@ -28,41 +29,39 @@ func (f *front) reset(pivots, order int32) {
 	side := int(padded(order))
 	f.pivots, f.order, f.Stride = pivots, order, side*dense.Height
 	f.Data, f.discard = sized(f.Data, side*side), sized(f.discard, f.Stride)
-	clear(f.Data[:side*side])
-}
-
-// row returns row i, whose entry j is at j·dense.Height.
-func (f *front) row(i int32) []float64 {
-	return f.Data[int(uint32(i)/dense.Height)*f.Stride+int(uint32(i)%dense.Height):]
-}
-
-func (f *front) at(i, j int32) *float64 { return &f.row(max(i, j))[min(i, j)*dense.Height] }
-
-// add adds a message whose unknowns have the places at. These ascend among the
-// pivots and among the others, so only a pivot's row can reach above the diagonal.
-func (f *front) add(message []float64, at []int32) {
-	for k, i := range at {
-		columns, values := at[:k+1], message[:k+1]
-		message = message[k+1:]
-		if i < f.pivots {
-			for l, j := range columns {
-				*f.at(i, j) += values[l]
-			}
-			continue
+	f.rows = sized(f.rows, side)
+	for i := 0; i < side; i += dense.Height {
+		clear(f.Data[i*side:][:(i+dense.Height)*dense.Height])
+		for k := range dense.Height {
+			f.rows[i+k] = i*side + k
 		}
-		row := f.row(i)
-		for l, j := range columns {
-			row[j*dense.Height] += values[l]
+	}
+}
+
+// at returns the entry (i, j), or its mirror image.
+func (f *front) at(i, j int32) *float64 {
+	return &f.Data[f.rows[max(i, j)]+int(min(i, j))*dense.Height]
+}
+
+// add adds a message whose unknowns have the places at.
+func (f *front) add(message []float64, at []int32) {
+	data, rows := f.Data, f.rows
+	for k, j := range at {
+		values := message[:len(at)-k]
+		message = message[len(values):]
+		for l, i := range at[k:][:len(values)] {
+			data[rows[max(i, j)]+int(min(i, j))*dense.Height] += values[l]
 		}
 	}
 }
 
 // addSquare adds weight·(Σ c_k z_k)², where z_k has the place at[k].
 func (f *front) addSquare(weight float64, c []float64, at []int32) {
-	for k, i := range at {
+	data, rows := f.Data, f.rows
+	for k, j := range at {
 		scale := weight * c[k]
-		for l, j := range at[:k+1] {
-			*f.at(i, j) += scale * c[l]
+		for l, i := range at[:k+1] {
+			data[rows[max(i, j)]+int(min(i, j))*dense.Height] += scale * c[l]
 		}
 	}
 }
@@ -91,13 +90,13 @@ func (f *front) eliminate() error {
 // reduce eliminates the pivots and packs the rest into message.
 func (f *front) reduce(message []float64) error {
 	err := f.eliminate()
-	first := padded(f.pivots)
-	for i := first; i < f.order; i++ {
-		row, packed := f.row(i)[first*dense.Height:], message[:i-first+1]
-		for j := range packed {
-			packed[j] = row[j*dense.Height]
+	for j := padded(f.pivots); j < f.order; j++ {
+		column, rows := f.Data[j*dense.Height:], f.rows[j:f.order]
+		packed := message[:len(rows)]
+		for l, row := range rows {
+			packed[l] = column[row]
 		}
-		message = message[len(packed):]
+		message = message[len(rows):]
 	}
 	return err
 }
