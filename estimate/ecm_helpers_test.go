@@ -2,12 +2,15 @@ package estimate_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/lapfield/lapfield/estimate"
 	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/fem/meshgen"
 	"github.com/lapfield/lapfield/internal/fixture"
 	"github.com/lapfield/lapfield/noise"
 	"github.com/lapfield/lapfield/sampler"
@@ -23,6 +26,15 @@ func ecmMust[T any](value T, err error) T {
 func ecmAxis(n int) []float64   { return floats.Span(make([]float64, n), 0, float64(n-1)) }
 func ecmLine(n int) *fem.Mesh   { return ecmMust(fem.Line(ecmAxis(n))) }
 func ecmSquare(n int) *fem.Mesh { return ecmMust(fem.Grid(ecmAxis(n), ecmAxis(n))) }
+
+// ecmScattered returns the Delaunay mesh of n uniform points, one to the unit of
+// area. Its areas vary a hundredfold, and it has slivers along its hull.
+func ecmScattered(n int) *fem.Mesh {
+	rng, points := rand.New(rand.NewPCG(1, 2)), mat.NewDense(n, 2, nil)
+	points.Apply(func(_, _ int, _ float64) float64 { return math.Sqrt(float64(n)) * rng.Float64() }, points)
+	mesh, _, err := meshgen.Delaunay(points)
+	return ecmMust(mesh, err)
+}
 
 func ecmTerrain(t testing.TB, name string) (*fem.Mesh, []float64) {
 	x, y, values := fixture.Grid(t, name+".csv")

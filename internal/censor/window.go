@@ -3,6 +3,8 @@ package censor
 import (
 	"math"
 	"slices"
+
+	"github.com/lapfield/lapfield/noise"
 )
 
 const (
@@ -47,9 +49,10 @@ type cell struct {
 }
 
 // Censor sets the window, and shapes its cap after the given law. A site whose
-// floor exceeds the width has it doubled as often as it takes. A width of zero
-// censors nothing.
+// floor exceeds the width has it doubled as often as it takes, and one where the
+// law is smooth across the window is spared. A width of zero censors nothing.
 func (l *Likelihood) Censor(law Law, width float64, floors []float64) {
+	const slack = 1.25 // of a floor over the width
 	w := &l.window
 	if w.width = width; width == 0 {
 		return
@@ -57,16 +60,17 @@ func (l *Likelihood) Censor(law Law, width float64, floors []float64) {
 	if w.places == nil {
 		w.locate(l.areas)
 	}
-	most := 0
-	for i, floor := range floors {
-		doublings := 0
-		if floor > width*1.25 {
-			doublings = int(math.Ceil(math.Log2(floor / (width * 1.25))))
-		}
-		w.places[i].doublings, w.places[i].spared, most = int16(doublings), false, max(most, doublings)
-	}
-	w.cells = append(w.cells[:0], make([]cell, (most+1)*w.nodes)...)
 	w.capped.set(law)
+	most := int16(0)
+	for i, floor := range floors {
+		p := &w.places[i]
+		if p.doublings = 0; floor > width*slack {
+			p.doublings = int16(math.Ceil(math.Log2(floor / (width * slack))))
+		}
+		p.spared = w.capped.smooth(l.areas[i], w.widthAt(i))
+		most = max(most, p.doublings)
+	}
+	w.cells = append(w.cells[:0], make([]cell, int(most+1)*w.nodes)...)
 }
 
 func (w *window) locate(areas []float64) {
@@ -92,15 +96,16 @@ func (w *window) holds(i int, d float64) bool {
 	return w.width > 0 && !w.places[i].spared && math.Abs(d) < w.widthAt(i)
 }
 
-// Spare takes the window off the sites where the law of [Likelihood.Censor] is
-// smooth across it, and tells whether it is left on any.
-func (l *Likelihood) Spare() (left bool) {
-	w := &l.window
-	for i, area := range l.areas {
-		w.places[i].spared = w.capped.smooth(area, w.widthAt(i))
-		left = left || !w.places[i].spared
+// Spares tells whether a site of the given area and the common width is spared.
+func (l *Likelihood) Spares(area float64) bool { return l.window.capped.smooth(area, l.window.width) }
+
+// Peak returns the width over which the law of [Likelihood.Censor] is smooth
+// about zero on the area 1, which for Laplace noise is none.
+func (l *Likelihood) Peak() float64 {
+	if law := l.window.capped.Law; law.Family == noise.NIG {
+		return law.Sigma * law.Tau
 	}
-	return left
+	return 0
 }
 
 func (w *window) cell(p place, node int16) *cell { return &w.cells[int(p.doublings)*w.nodes+int(node)] }

@@ -10,6 +10,7 @@ package ecm
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/lapfield/lapfield/fem"
 	"github.com/lapfield/lapfield/internal/censor"
@@ -70,6 +71,7 @@ type fitter struct {
 	family    noise.Family // of the present stage
 	held      [Trend]bool  // Fixed, or put at a bound
 	climber   *newton.Climber
+	bounds    []newton.Axis // of the fit, which those of a stage lie within
 	converged bool
 	quiet     bool // iterations are not reported
 
@@ -100,17 +102,24 @@ func Fit(ctx context.Context, p Problem) (*Result, error) {
 	return f.result(err)
 }
 
-// begin starts a stage at y, with a window of the given width. The final stage
-// censors only the sites that need it.
-func (f *fitter) begin(y []float64, width float64, final bool) error {
+// censorAt sets a window of the given width for the law at y.
+func (f *fitter) censorAt(y []float64, width float64) error {
 	if err := f.locate(y); err != nil {
 		return err
 	}
-	f.likelihood.Censor(f.law(), width, f.floors(width))
-	if width > 0 && final && !f.likelihood.Spare() {
-		width = 0
-	}
 	f.width, f.reported = width, width*f.unit
+	f.likelihood.Censor(f.law(), width, f.floors(width))
+	return nil
+}
+
+// begin starts a stage at y, with a window of the given width.
+func (f *fitter) begin(y []float64, width float64) error {
+	if err := f.censorAt(y, width); err != nil {
+		return err
+	}
+	if f.grain = f.spread / 10; width > 0 {
+		f.grain = min(f.grain, max(width, f.likelihood.Peak()))
+	}
 	climber, err := newton.New(f.objective, f.axes(y), y)
 	if err != nil {
 		return err
@@ -118,7 +127,7 @@ func (f *fitter) begin(y []float64, width float64, final bool) error {
 	if math.IsInf(climber.Value, 0) {
 		return errNoStart
 	}
-	f.climber, f.capSum = climber, f.total.Cap
+	f.climber, f.bounds, f.capSum = climber, slices.Clone(climber.Axes), f.total.Cap
 	return nil
 }
 

@@ -8,8 +8,8 @@ import (
 )
 
 // Widths are relative to the SD of the noise.
-var (
-	firstWidth = 0.7
+const (
+	firstWidth = 0.3
 	narrowing  = 4.0
 
 	// leastWidth is narrow enough to lose no precision that matters, and wide enough
@@ -18,13 +18,14 @@ var (
 
 	// roundingMargin is the width over the most that rounding can move a residual.
 	roundingMargin = 1.5
-
-	insideFactor = 1.5
 )
 
+// maxRepeats bounds the stages that end at their leash.
+const maxRepeats = 60
+
 // leastInside is the fewest of n sites that the window narrows to. With fewer, the
-// objective would break up into a peak for every few sites.
-func leastInside(n int) int { return min(n/2, max(20, int(insideFactor*math.Sqrt(float64(n))))) }
+// objective breaks up into many peaks and the estimates are far from normal.
+func leastInside(n int) int { return min(n/2, max(30, int(3*math.Sqrt(float64(n))))) }
 
 // fitJumps goes from the Gaussian fit to that of the family.
 func (f *fitter) fitJumps() error {
@@ -34,114 +35,128 @@ func (f *fitter) fitJumps() error {
 	if f.looksGaussian() {
 		return f.stopAtGaussian()
 	}
-	starts := f.momentStarts()
-	f.quiet = false
-	width, final := f.nextWidth(firstWidth*f.spread, false)
-	if err := f.firstStage(starts, width); err != nil {
+	if err := f.firstStage(); err != nil {
 		return err
 	}
-	for !final {
+	for repeats := 0; repeats < maxRepeats; {
 		if err := f.revisit(); err != nil {
 			return err
 		}
-		if width, final = f.nextWidth(f.width/narrowing, true); final {
-			break
+		width, final := f.nextWidth()
+		if f.drifted() {
+			// The same width would do, but objectives are promised to rise at one width.
+			width, final = f.width*1.01, false
+			repeats++
 		}
-		if err := f.stage(f.climber.Y, width, false); err != nil {
+		if err := f.stage(width, final); err != nil || final && !f.drifted() {
 			return err
 		}
 	}
-	return f.lastStage(width)
+	f.converged = false
+	return nil
 }
 
 // stopAtGaussian ends the fit with τ at its bound and μ = 0.
 func (f *fitter) stopAtGaussian() error {
-	y, err := f.preferWhite()
-	if err != nil {
-		return err
-	}
-	f.family, f.quiet, f.held[Tau], f.held[Mu] = f.Family, false, true, true
-	return f.stage(y, 0, true)
+	f.held[Tau], f.held[Mu] = true, true
+	return f.stage(0, true)
 }
 
-func (f *fitter) stage(y []float64, width float64, final bool) error {
-	if !final {
-		f.grain = min(f.grain, width)
+// stage climbs from the best point, with a window of the given width.
+func (f *fitter) stage(width float64, final bool) (err error) {
+	y := f.climber.Y
+	if final {
+		if y, err = f.preferWhite(); err != nil {
+			return err
+		}
 	}
-	if err := f.begin(y, width, final); err != nil {
+	f.family, f.quiet = f.Family, false
+	if err := f.begin(y, width); err != nil {
 		return err
 	}
+	f.fence()
 	return f.climb(tolerance(final))
 }
 
-// firstStage climbs from the user's start, if there is one, and from the best of
-// the fit's own starts if that is better than where the user's leads.
-func (f *fitter) firstStage(starts [][]float64, width float64) error {
-	if err := f.residuals(starts[0]); err != nil {
-		return err
+// leash is how far each coordinate of the law may move in a stage. The cap of the
+// window and the choice of sites to censor suit only laws near the first.
+var leash = map[int]float64{Tau: 0.4, Sigma: 0.4, Mu: 0.25}
+
+func (f *fitter) fence() {
+	if f.width == 0 {
+		return
 	}
-	if err := f.begin(starts[0], width, false); err != nil {
-		return err
+	for j, reach := range leash {
+		axis, y := &f.climber.Axes[j], f.climber.Y[j]
+		axis.Lower, axis.Upper = max(axis.Lower, y-reach), min(axis.Upper, y+reach)
 	}
+}
+
+// drifted tells whether the stage ended at the end of its leash.
+func (f *fitter) drifted() bool {
+	for j := range leash {
+		y, axis, bound := f.climber.Y[j], f.climber.Axes[j], f.bounds[j]
+		if y <= axis.Lower && y > bound.Lower || y >= axis.Upper && y < bound.Upper {
+			return true
+		}
+	}
+	return false
+}
+
+// firstStage climbs from the user's start, if there is one. It then climbs from the
+// best of the fit's own starts, unless the user's has led somewhere better.
+func (f *fitter) firstStage() error {
+	starts := f.momentStarts()
 	user, err := f.userStart(starts[0])
 	if err != nil {
 		return err
 	}
+	f.quiet = false
+	width := max(firstWidth*f.spread, 1.1*f.leastWidth())
 	if user != nil {
-		point, err := f.climber.At(user)
-		if err != nil {
+		if err := f.begin(user, width*1.01); err != nil {
 			return err
 		}
-		if math.IsInf(point.Value, 0) {
-			return errNoStart
-		}
-		f.climber.Point = point
+		f.fence()
 		if err := f.climb(roughTol); err != nil {
 			return err
 		}
-	} else {
-		starts = starts[1:]
+		starts = append(starts, f.climber.Y)
 	}
+	best, most := starts[0], math.Inf(-1)
 	for _, y := range starts {
-		if _, err := f.climber.Try(y); err != nil {
+		if err := f.censorAt(y, width); err != nil {
 			return err
 		}
+		if err := f.expect(y); err != nil {
+			return err
+		}
+		if value := f.total.Objective - f.total.Cap; value > most {
+			best, most = y, value
+		}
 	}
+	if err := f.begin(best, width); err != nil {
+		return err
+	}
+	f.fence()
 	return f.climb(roughTol)
 }
 
-// lastStage converges at the given width. NIG noise has no pole, and needs a
-// window only against rounding.
-func (f *fitter) lastStage(width float64) error {
-	if err := f.revisit(); err != nil {
-		return err
+// nextWidth narrows the window. The width is final if it is the least that
+// rounding and the number of sites inside allow.
+func (f *fitter) nextWidth() (width float64, final bool) {
+	sizes := make([]float64, len(f.d))
+	for i, d := range f.d {
+		sizes[i] = math.Abs(d)
 	}
-	f.grain = min(f.grain, width)
-	if f.family == noise.NIG && !f.blurred {
-		width = f.leastWidth()
-	}
-	y, err := f.preferWhite()
-	if err != nil {
-		return err
-	}
-	return f.stage(y, width, true)
-}
-
-// nextWidth returns the wanted width, or else the least that rounding and the
-// number of sites inside allow, which is then final.
-func (f *fitter) nextWidth(wanted float64, count bool) (width float64, final bool) {
 	least := f.leastWidth()
-	if count {
-		sizes := make([]float64, len(f.d))
-		for i, d := range f.d {
-			sizes[i] = math.Abs(d)
-		}
-		least = max(least, min(smallest(sizes, leastInside(len(sizes))), f.width*0.9))
+	if f.family == noise.Laplace { // NIG noise has no pole
+		least = max(least, min(smallest(sizes, leastInside(len(sizes))), 0.9*f.width))
 	}
-	if least > wanted/1.5 {
+	if width = f.width / narrowing; width < 1.5*least || f.likelihood.Spares(1) {
 		return least, true
 	}
-	return wanted, false
+	return width, false
 }
 
 func (f *fitter) leastWidth() float64 { return max(leastWidth*f.spread, f.roundingWidth()) }

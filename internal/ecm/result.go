@@ -58,7 +58,7 @@ func (f *fitter) result(stopped error) (*Result, error) {
 	r.Step, r.Rounding = f.step, f.roundingWidth()/(roundingMargin*f.spread)
 	r.Width, r.Censored, r.Blurred = f.reported, f.likelihood.Censored(f.d), f.blurred
 	r.GaussianSuffices = f.Family != noise.Gaussian && r.Converged && !slices.Contains(f.Fixed[Tau:], true) &&
-		f.total.Objective-f.total.Cap < f.gaussian+twoMore
+		f.total.Objective-f.total.Cap < f.gaussian+f.evidence(2)
 	f.markBounds(r)
 
 	r.LogLikelihood = f.total.Objective - f.total.Cap + f.jacobian
@@ -73,7 +73,7 @@ func (f *fitter) result(stopped error) (*Result, error) {
 // markBounds marks the parameters at a bound, which have no standard error. One
 // that is given has an error of zero.
 func (f *fitter) markBounds(r *Result) {
-	for j, axis := range f.climber.Axes[:Trend] {
+	for j, axis := range f.bounds[:Trend] {
 		switch {
 		case f.Fixed[j] || f.Family == noise.Gaussian && (j == Tau || j == Mu):
 			r.StdErr[j] = 0

@@ -10,12 +10,11 @@ import (
 	"github.com/lapfield/lapfield/noise"
 )
 
-// Half of the 99% points of χ² with one and two degrees of freedom: the least gain
-// in log-likelihood that speaks for one or two more parameters.
-const (
-	oneMore = 3.32
-	twoMore = 4.61
-)
+// evidence returns the least gain in log-likelihood that speaks for one or two more
+// parameters: what BIC asks, and at least what a test at the 1% level does.
+func (f *fitter) evidence(parameters int) float64 {
+	return max([...]float64{1: 3.32, 2: 4.61}[parameters], float64(parameters)/2*math.Log(float64(len(f.d))))
+}
 
 // nearlyWhite is the shift above which the range is shorter than a cell or two.
 const nearlyWhite = 1
@@ -69,19 +68,13 @@ func (f *fitter) fitGaussian() error {
 }
 
 func (f *fitter) gaussianStage(y []float64, final bool) error {
-	f.setSpread(y)
-	if err := f.begin(y, 0, final); err != nil {
+	f.spread = math.Exp(y[Sigma])
+	if err := f.begin(y, 0); err != nil {
 		return err
 	}
 	err := f.climb(tolerance(final))
-	f.setSpread(f.climber.Y)
-	f.gaussian = f.climber.Value
+	f.spread, f.gaussian = math.Exp(f.climber.Y[Sigma]), f.climber.Value
 	return err
-}
-
-func (f *fitter) setSpread(y []float64) {
-	f.spread = math.Exp(y[Sigma])
-	f.grain = f.spread / 10
 }
 
 func tolerance(final bool) float64 {
@@ -103,7 +96,7 @@ func (f *fitter) preferWhite() ([]float64, error) {
 		y[Alpha] = f.Start[Alpha] / 2
 	}
 	white, err := f.climber.At(y)
-	if err != nil || white.Value < f.climber.Value-oneMore {
+	if err != nil || white.Value < f.climber.Value-f.evidence(1) {
 		return f.climber.Y, err
 	}
 	f.held[Kappa], f.held[Alpha] = true, true
@@ -147,7 +140,7 @@ func (f *fitter) looksGaussian() bool {
 		skewness = 0
 	}
 	return max(kurtosis, 1.5*skewness*skewness) < 3.0/shapeKnee &&
-		n*(skewness*skewness/12+kurtosis*kurtosis/48) < twoMore
+		n*(skewness*skewness/12+kurtosis*kurtosis/48) < f.evidence(2)
 }
 
 // momentStarts returns coordinates whose law has the moments of the present
@@ -155,11 +148,17 @@ func (f *fitter) looksGaussian() bool {
 func (f *fitter) momentStarts() [][]float64 {
 	mean, c2, c3, c4 := f.cumulants()
 	skewness, kurtosis := c3/(c2*math.Sqrt(c2)), c4/(c2*c2)
-	shape := min(max(3/max(kurtosis, 2*skewness*skewness), 1e-3), 100)
-	if f.Fixed[Tau] {
-		shape = f.startShape()
+	var shape, sin float64 // μ/√(σ² + μ²)
+	for range 8 {
+		third, fourth := 3-sin*sin, 3+6*sin*sin-3*sin*sin*sin*sin
+		if f.Family == noise.NIG {
+			third, fourth = 3, 3+12*sin*sin
+		}
+		if shape = min(max(fourth/max(kurtosis, 1.5*skewness*skewness), 1e-3), 100); f.Fixed[Tau] {
+			shape = f.startShape()
+		}
+		sin = max(-0.9, min(0.9, skewness*math.Sqrt(shape)/third))
 	}
-	sin := max(-0.8, min(0.8, skewness*math.Sqrt(shape)/3))
 	size := math.Sqrt(c2 / shape)
 	sigma, mu := size*math.Sqrt(1-sin*sin), size*sin
 	if f.Fixed[Mu] {

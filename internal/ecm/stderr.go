@@ -11,9 +11,9 @@ import (
 	"github.com/lapfield/lapfield/internal/newton"
 )
 
-// chord is the half-width, in standard errors, over which the curvature is taken.
-// A cusp in the density makes the objective rough on any finer scale.
-var chord = 2.0
+// chord is how far, in widths, the residuals move to either side when the curvature
+// is taken. Single sites make the objective rough on any finer scale.
+const chord = 0.25
 
 // covariance returns that of the user's values, as the sandwich H⁻¹BH⁻¹ of the
 // curvature H of the objective and the variance B of its gradient. Censoring makes
@@ -25,13 +25,11 @@ func (f *fitter) covariance() (*mat.SymDense, error) {
 	}
 	axes, n := f.climber.Inside(), len(f.y)
 	variance, toValues := f.scoreVariance(), f.derivative(f.toValues)
-	precision := f.gram(func(v []float64, i int) { floats.Scale(math.Sqrt(f.precision[i]), v) })
-	deltas := make([]float64, n)
+	motion, deltas := f.gram(func([]float64, int) {}), make([]float64, n)
 	for _, j := range axes {
-		if deltas[j] = f.climber.Axes[j].Delta; j != Tau && j != Sigma && j != Mu {
-			deltas[j] = min(chord/math.Sqrt(variance.At(j, j)), 0.1*f.climber.Axes[j].Reach)
-			deltas[j] = min(deltas[j], chord*math.Sqrt(variance.At(j, j))/precision.At(j, j)*inflate)
-			deltas[j] = max(deltas[j], f.climber.Axes[j].Delta)
+		axis := f.climber.Axes[j]
+		if deltas[j] = axis.Delta; j != Tau && j != Sigma && j != Mu {
+			deltas[j] = min(chord*f.grain*math.Sqrt(float64(len(f.d))/motion.At(j, j)), axis.Reach/20)
 		}
 	}
 	curvature, err := f.climber.Curvature(axes, deltas)
@@ -44,8 +42,6 @@ func (f *fitter) covariance() (*mat.SymDense, error) {
 	}
 	return congruent(response, variance), nil
 }
-
-var inflate = 10.0
 
 // scoreVariance returns B. The sites are independent but for κ and α, where the
 // score of one holds the noise of the others. For ∂d/∂θ = Md that adds the traces

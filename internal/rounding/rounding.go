@@ -42,7 +42,9 @@ func Step(x []float64) float64 {
 }
 
 // Spacing returns the distance from x ≥ 0 to the next float64.
-func Spacing(x float64) float64 { return max(math.Ldexp(1, math.Ilogb(max(x, 0x1p-1022))-52), 0x1p-1074) }
+func Spacing(x float64) float64 {
+	return max(math.Ldexp(1, math.Ilogb(max(x, 0x1p-1022))-52), 0x1p-1074)
+}
 
 // divisor returns the greatest step of which nearly all the sorted gaps are
 // multiples, given the error of a gap, or zero if there is none.

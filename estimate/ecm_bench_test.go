@@ -1,0 +1,76 @@
+package estimate_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/lapfield/lapfield/estimate"
+	"github.com/lapfield/lapfield/internal/fixture"
+	"github.com/lapfield/lapfield/noise"
+	"github.com/lapfield/lapfield/sampler"
+)
+
+// ecmTable1 returns the models of the paper's twelve cases.
+func ecmTable1(t testing.TB) (models []sampler.Model) {
+	for v := fixture.Read(t, "reference/table1.csv").Floats("true"); len(v) > 0; v = v[5:] {
+		models = append(models, sampler.Model{Kappa: v[0], Alpha: 2, Noise: noise.Law{Tau: v[1], Sigma: v[2], Mu: v[3], Gamma: v[4]}})
+	}
+	return models
+}
+
+// One operation is one fit, and the cases take turns.
+func BenchmarkECMTable1(b *testing.B) {
+	mesh := ecmLine(1000)
+	var sets [][]float64
+	for index := range 10 {
+		for _, model := range ecmTable1(b) {
+			sets = append(sets, ecmDraw(mesh, model, index))
+		}
+	}
+	for i := 0; b.Loop(); i++ {
+		ecmMust(estimate.ECM(b.Context(), mesh, sets[i%len(sets)], &estimate.Options{Workers: 1}))
+	}
+}
+
+func BenchmarkECMTerrain(b *testing.B) {
+	for _, name := range []string{"rockies", "jacksboro", "topobathy"} {
+		mesh, x := ecmTerrain(b, name)
+		for _, c := range []struct {
+			name string
+			opts estimate.Options
+		}{
+			{"Laplace", estimate.Options{Workers: 1}},
+			{"NIG", estimate.Options{Workers: 1, Family: noise.NIG}},
+			{"Gaussian", estimate.Options{Workers: 1, Family: noise.Gaussian}},
+			{"FitAlpha", estimate.Options{Workers: 1, FitAlpha: true}},
+		} {
+			b.Run(name+"/"+c.name, func(b *testing.B) {
+				for b.Loop() {
+					ecmMust(estimate.ECM(b.Context(), mesh, x, &c.opts))
+				}
+			})
+		}
+	}
+}
+
+// The first draw includes the mesh and the factor. The fit reports its time over that.
+func BenchmarkECMMillion(b *testing.B) {
+	var draw, fit time.Duration
+	for b.Loop() {
+		start := time.Now()
+		mesh := ecmSquare(1000)
+		x := ecmDraw(mesh, ecmModel(noise.Laplace, 0.2, 0.5), 0)
+		drawn := time.Now()
+		ecmMust(estimate.ECM(b.Context(), mesh, x, &estimate.Options{Workers: 1}))
+		draw, fit = draw+drawn.Sub(start), fit+time.Since(drawn)
+	}
+	b.ReportMetric(fit.Seconds()/float64(b.N), "s/fit")
+	b.ReportMetric(fit.Seconds()/draw.Seconds(), "draws/fit")
+}
+
+func BenchmarkLogLikelihood(b *testing.B) {
+	mesh, x := ecmTerrain(b, "rockies")
+	for b.Loop() {
+		ecmMust(estimate.LogLikelihood(mesh, ecmModel(noise.Laplace, 0.2, 0.5), x))
+	}
+}

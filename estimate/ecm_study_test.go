@@ -1,0 +1,236 @@
+//go:build study
+
+package estimate_test
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lapfield/lapfield/estimate"
+	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/internal/fixture"
+	"github.com/lapfield/lapfield/internal/spectral"
+	"github.com/lapfield/lapfield/noise"
+	"github.com/lapfield/lapfield/sampler"
+)
+
+var ecmShare = flag.Float64("ecm.share", 1, "the share of its data sets that each study of ECM runs")
+
+// ecmStudy is many fits of data from one model.
+type ecmStudy struct {
+	truth  sampler.Model
+	fits   []*estimate.Fit
+	failed int
+}
+
+func ecmRun(t *testing.T, sets int, mesh *fem.Mesh, truth sampler.Model, opts estimate.Options, data func(int) []float64) ecmStudy {
+	if data == nil {
+		s := ecmSampler(mesh, truth)
+		data = func(i int) []float64 { return ecmMust(s.Draw(nil, i)) }
+	}
+	study := ecmStudy{truth: truth}
+	opts.Workers, opts.Family = 1, truth.Noise.Family
+	var spent time.Duration
+	iterations := 0
+	for i := range max(1, int(*ecmShare*float64(sets))) {
+		x, start := data(i), time.Now()
+		fit, err := estimate.ECM(t.Context(), mesh, x, &opts)
+		if spent += time.Since(start); err != nil {
+			t.Errorf("data set %d: %v", i, err)
+			study.failed++
+		}
+		if fit != nil {
+			study.fits, iterations = append(study.fits, fit), iterations+fit.Iterations
+		}
+	}
+	n := len(study.fits)
+	fmt.Printf("%s: %d fits, %d iterations and %v each\n", t.Name(), n, iterations/n, (spent / time.Duration(n)).Round(10*time.Microsecond))
+	return study
+}
+
+func (s ecmStudy) quantile(p float64, of func(*estimate.Fit) float64) float64 {
+	var values []float64
+	for _, fit := range s.fits {
+		values = append(values, of(fit))
+	}
+	slices.Sort(values)
+	return stat.Quantile(p, stat.Empirical, values, nil)
+}
+
+// within checks that nine fits in ten have each parameter within a relative tolerance.
+func (s ecmStudy) within(t *testing.T, set estimate.Parameter, tol float64) {
+	for j, p := range ecmParameters {
+		if set&p == 0 {
+			continue
+		}
+		miss := func(fit *estimate.Fit) float64 { return ecmValues(fit.Model)[j]/ecmValues(s.truth)[j] - 1 }
+		most := s.quantile(0.9, func(fit *estimate.Fit) float64 { return math.Abs(miss(fit)) })
+		fmt.Printf("  %-5v median error %+.2f%%, nine in ten within %.2f%%\n", p, 100*s.quantile(0.5, miss), 100*most)
+		if !(most <= tol) {
+			t.Errorf("%v misses %.3g", p, tol)
+		}
+	}
+}
+
+// covers checks that 90% intervals cover the truth between 85 and 95% of the time.
+func (s ecmStudy) covers(t *testing.T) {
+	for j, p := range ecmParameters {
+		hits, given := 0.0, 0.0
+		for _, fit := range s.fits {
+			if lo, hi := fit.Interval(p, 0.9); lo < hi {
+				if given++; lo <= ecmValues(s.truth)[j] && ecmValues(s.truth)[j] <= hi {
+					hits++
+				}
+			}
+		}
+		if given == 0 {
+			continue
+		}
+		fmt.Printf("  %v %.1f%% of %.0f", p, 100*hits/given, given)
+		if hits < 0.85*given || hits > 0.95*given {
+			t.Fail()
+		}
+	}
+	fmt.Println()
+}
+
+func TestStudyECMTable1(t *testing.T) {
+	table := fixture.Read(t, "reference/table1.csv")
+	names, truth, p10, p90 := table.Strings("case"), table.Floats("true"), table.Floats("p10"), table.Floats("p90")
+	for row := 0; row < table.Len(); row += 5 {
+		t.Run(names[row], func(t *testing.T) {
+			v := truth[row:]
+			model := sampler.Model{Kappa: v[0], Alpha: 2, Noise: noise.Law{Tau: v[1], Sigma: v[2], Mu: v[3], Gamma: v[4]}}
+			study := ecmRun(t, 500, ecmLine(1000), model, estimate.Options{}, nil)
+			for k, j := range []int{0, 2, 3, 4, 5} {
+				value := func(fit *estimate.Fit) float64 { return ecmValues(fit.Model)[j] }
+				w := p90[row+k] - p10[row+k] + 0.01
+				width, bias := (study.quantile(0.9, value)-study.quantile(0.1, value))/w, (study.quantile(0.5, value)-v[k])/w
+				fmt.Printf("  %v %.2fw %+.2fw", ecmParameters[j], width, bias)
+				if width > 1.25 || math.Abs(bias) > 0.2 {
+					t.Fail()
+				}
+			}
+			fmt.Println()
+			study.covers(t)
+		})
+	}
+}
+
+func TestStudyECMCoverage(t *testing.T) {
+	for name, mesh := range map[string]*fem.Mesh{"line": ecmLine(1000), "grid": ecmSquare(50)} {
+		for _, tau := range []float64{0.1, 0.3, 0.6, 1, 2} {
+			t.Run(fmt.Sprint(name, "/Laplace/", tau), func(t *testing.T) {
+				ecmRun(t, 500, mesh, ecmModel(noise.Laplace, 0.5, tau), estimate.Options{}, nil).covers(t)
+			})
+		}
+		for _, family := range []noise.Family{noise.NIG, noise.Gaussian} {
+			t.Run(fmt.Sprint(name, "/", family), func(t *testing.T) {
+				ecmRun(t, 500, mesh, ecmModel(family, 0.5, 0.3), estimate.Options{}, nil).covers(t)
+			})
+		}
+	}
+}
+
+const ecmShape = estimate.Kappa | estimate.Tau | estimate.Sigma
+
+func TestStudyECMSparseJumps(t *testing.T) {
+	mesh := ecmScattered(40_000)
+	for _, family := range []noise.Family{noise.Laplace, noise.NIG} {
+		for _, tau := range []float64{0.1, 0.01, 0.003} {
+			t.Run(fmt.Sprint(family, "/", tau), func(t *testing.T) {
+				study := ecmRun(t, 20, mesh, ecmModel(family, 0.2, tau), estimate.Options{}, nil)
+				study.within(t, ecmShape, 0.15)
+			})
+		}
+	}
+}
+
+func TestStudyECMRounding(t *testing.T) {
+	mesh := ecmSquare(128)
+	for _, family := range []noise.Family{noise.Laplace, noise.NIG} {
+		for _, tau := range []float64{0.02, 0.1, 0.5, 2} {
+			t.Run(fmt.Sprint(family, "/", tau), func(t *testing.T) {
+				model := ecmModel(family, 0.2, tau)
+				s, step := ecmSampler(mesh, model), 0.02*math.Sqrt(model.Noise.Cumulant(2))
+				ecmRun(t, 20, mesh, model, estimate.Options{}, func(i int) []float64 {
+					return ecmRound(ecmMust(s.Draw(nil, i)), step)
+				}).within(t, ecmShape, 0.15)
+			})
+		}
+	}
+}
+
+func TestStudyECMCropped(t *testing.T) {
+	for _, family := range []noise.Family{noise.Laplace, noise.NIG, noise.Gaussian} {
+		for _, alpha := range []float64{2, 3} {
+			t.Run(fmt.Sprint(family, "/", alpha), func(t *testing.T) {
+				model := ecmModel(family, 0.2, 0.5)
+				model.Alpha = alpha
+				s := ecmSampler(ecmSquare(220), model)
+				ecmRun(t, 40, ecmSquare(150), model, estimate.Options{Alpha: alpha, Cropped: true}, func(i int) []float64 {
+					return ecmWindow(ecmMust(s.Draw(nil, i)), 220, 150)
+				}).within(t, estimate.Kappa, 0.1)
+			})
+		}
+	}
+}
+
+func TestStudyECMAlpha(t *testing.T) {
+	for _, family := range []noise.Family{noise.Laplace, noise.NIG, noise.Gaussian} {
+		for _, alpha := range []float64{1.3, 2, 2.7, 4} {
+			t.Run(fmt.Sprint(family, "/", alpha), func(t *testing.T) {
+				model := ecmModel(family, 0.2, 0.5)
+				model.Alpha = alpha
+				ecmRun(t, 10, ecmSquare(150), model, estimate.Options{FitAlpha: true}, nil).within(t, estimate.Alpha, 0.1/alpha)
+			})
+		}
+	}
+}
+
+// ecmOften checks that something holds of nine data sets in ten.
+func ecmOften(t *testing.T, sets int, holds func(i int) bool) {
+	sets = max(1, int(*ecmShare*float64(sets)))
+	hits := 0
+	for i := range sets {
+		if holds(i) {
+			hits++
+		}
+	}
+	if fmt.Printf("%s: %d of %d\n", t.Name(), hits, sets); 10*hits < 9*sets {
+		t.Fail()
+	}
+}
+
+func TestStudyECMChoice(t *testing.T) {
+	mesh := ecmSquare(100)
+	for _, family := range []noise.Family{noise.Laplace, noise.NIG, noise.Gaussian} {
+		t.Run(family.String(), func(t *testing.T) {
+			s := ecmSampler(mesh, ecmModel(family, 0.2, 0.5))
+			ecmOften(t, 40, func(i int) bool {
+				fits := ecmMust(estimate.Compare(t.Context(), mesh, ecmMust(s.Draw(nil, i)), &estimate.Options{Workers: 1}))
+				return fits[0].Model.Noise.Family == family
+			})
+		})
+	}
+}
+
+func TestStudyECMBounds(t *testing.T) {
+	mesh := ecmSquare(100)
+	atBound := func(x []float64) estimate.Parameter { return ecmFit(t, mesh, x, estimate.Options{Workers: 1}).AtBound }
+	t.Run("Gaussian", func(t *testing.T) {
+		s := ecmSampler(mesh, ecmModel(noise.Gaussian, 0.2, 1))
+		ecmOften(t, 100, func(i int) bool { return atBound(ecmMust(s.Draw(nil, i))) == estimate.Tau })
+	})
+	t.Run("white", func(t *testing.T) {
+		ecmOften(t, 100, func(i int) bool {
+			return atBound(spectral.Normals(mesh.NumVertices(), uint64(i))) == estimate.Kappa|estimate.Tau
+		})
+	})
+}
