@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/lapfield/lapfield/internal/isa"
 )
@@ -43,6 +44,7 @@ type record struct {
 	trial trial
 	best  figures
 	runs  int
+	spent time.Duration
 	err   error
 }
 
@@ -85,19 +87,24 @@ func (l *lab) figure(f figure, level isa.Level) (float64, error) {
 	return slices.Min(results), nil
 }
 
-// measure returns the best value of a figure over at least the given runs.
+// patience is the time after which a trial of the library gets no further run.
+const patience = 15 * time.Second
+
+// measure returns the best value of a figure over the given number of runs.
 func (l *lab) measure(t trial, name string, runs int) (float64, error) {
 	i := slices.IndexFunc(l.records, func(r *record) bool { return r.trial == t })
 	if i < 0 {
 		i, l.records = len(l.records), append(l.records, &record{trial: t, best: figures{}})
 	}
 	r := l.records[i]
-	for ; r.runs < runs && r.err == nil; r.runs++ {
+	for ; r.runs < runs && r.err == nil && (t.peer || r.spent < patience); r.runs++ {
+		begin := time.Now()
 		var latest figures
 		if latest, r.err = l.launch(t); r.err == nil {
 			r.err = l.check(t, latest)
 		}
 		r.best.keepBest(latest)
+		r.spent += time.Since(begin)
 	}
 	x, ok := r.best[name]
 	if r.err == nil && !ok {

@@ -9,9 +9,10 @@
 // libgsl-dev.
 //
 // Every measurement runs in a fresh process, on one core unless its row says two,
-// and each figure is the best of three. The peer gets the better of AMD and METIS
-// for each row, and its fastest kernels whichever ours are. Its first
-// factorisation counts as no slower than a repeated one; ours counts in full.
+// and each figure is the best of three, or of as many of ours as start within 15 s.
+// The peer gets the better of AMD and METIS for each row, and its fastest kernels
+// whichever ours are. Its first factorisation counts as no slower than a repeated
+// one; ours counts in full.
 //
 // A missed target is marked in the table. The exit status is non-zero only if a
 // run fails or answers disagree.

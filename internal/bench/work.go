@@ -62,7 +62,11 @@ func factor(j job, path string) (figures, error) {
 		return nil, err
 	}
 	f := figures{"total": since(begin)}
-	f["refactor"] = fastest(2, func() { err = c.Refactor(k) })
+	calls := 2 // the first allocates, which shows only in a short time
+	if f["total"] > 2 {
+		calls = 1
+	}
+	f["refactor"] = fastest(calls, func() { err = c.Refactor(k) })
 	if err != nil {
 		return nil, err
 	}
