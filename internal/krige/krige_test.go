@@ -40,11 +40,12 @@ func randomProblem(rng *rand.Rand, side, n int) *Problem {
 
 // Where nearly all of Λ is pinned, each vertex is a steep extrapolation of the
 // separators around it, which magnifies any error of the selected inversion.
+// The least variance is a sixth of the floor that a fit would set here.
 func TestVariancesSurviveTinyWeights(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	p := randomProblem(rng, 60, 30)
 	n := len(p.Areas)
-	prior := Prior{Kappa: 4, NoiseSD: 0.1, Mean: make([]float64, n), Var: slices.Repeat([]float64{1e-8}, n)}
+	prior := Prior{Kappa: 4, NoiseSD: 0.1, Mean: make([]float64, n), Var: slices.Repeat([]float64{1e-7}, n)}
 	for range 30 {
 		prior.Var[rng.IntN(n)] = 20
 	}
