@@ -30,7 +30,7 @@ func (g *Graph) neighbours(v int32) []int32 { return g.Adj[g.Start[v]:g.Start[v+
 // fill and take linear time; a mesh takes O(n log n). The result is the same for
 // any number of workers and on every architecture.
 func Dissect(g Graph, points [][3]float64, workers int) []int32 {
-	perm := make([]int32, g.size())
+	perm := huge.Make[int32](g.size())
 	core := extractCore(&g, perm)
 	if core.size() == 0 {
 		return perm
@@ -49,6 +49,9 @@ func Dissect(g Graph, points [][3]float64, workers int) []int32 {
 	for i, v := range order {
 		order[i] = core.original[v]
 	}
+	huge.Release(core.Start, core.Adj, core.original, d.slot)
+	huge.Release(d.nodes)
+	huge.Release(sites)
 	return perm
 }
 
