@@ -85,6 +85,8 @@ func TestAroundAwkwardPoints(t *testing.T) {
 	}
 }
 
+// Edges of D/50 fill a disc and its band with about 3,000 vertices, and a crowd
+// of six or more points should add only a vertex or two.
 func TestAroundStaysGradedAndSmall(t *testing.T) {
 	rng := seeded(0)
 	n := 200 * rounds(100) / effort
@@ -94,7 +96,7 @@ func TestAroundStaysGradedAndSmall(t *testing.T) {
 		"clusters":   generate(n, func(i int) r2.Vec { return r2.Add(centres[i%5], polar(1e-3*rng.NormFloat64(), 7*rng.Float64())) }),
 	} {
 		mesh := must(meshgen.Around(p.matrix(), nil))
-		if s := meshgen.Summarize(mesh); s.Vertices > max(2500, n/2) || s.MinAngle < 21 || s.MaxEdge < 500*s.MinEdge {
+		if s := meshgen.Summarize(mesh); s.Vertices > 3000+n/3 || s.MinAngle < 21 || s.MaxEdge < 500*s.MinEdge {
 			t.Errorf("%s: %v", name, s)
 		}
 	}

@@ -38,7 +38,7 @@ type Options struct {
 	Range float64
 
 	// MaxVertices is the most vertices that the mesh may have: 5 million by
-	// default, and at most 40 million.
+	// default, and at most 40 million. Making triangles takes about 300 bytes a vertex.
 	MaxVertices int
 }
 

@@ -25,9 +25,9 @@ const edgesPerOutline = 40
 //
 // No edge exceeds MaxEdge, by default 1/40 of the diagonal of the bounding box.
 // No angle is below MinAngle, except at a sharp corner of a ring: in the one
-// triangle at its tip, or all along a corner of less than 0.01°. A point closer
-// than Cutoff to the last one kept in its ring is dropped; by default that is
-// the resolution of [Delaunay]. MaxVertices applies too.
+// triangle at its tip, seldom in a few beside it, or all along a corner of less
+// than 0.01°. A point closer than Cutoff to the last one kept in its ring is
+// dropped; by default that is the resolution of [Delaunay]. MaxVertices applies too.
 //
 // An error names the place where rings cross or touch, a hole lies outside the
 // outline or in another hole, or MinAngle cannot be reached.

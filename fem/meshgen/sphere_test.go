@@ -26,7 +26,7 @@ func TestSphereIsClosedAndNearlyUniform(t *testing.T) {
 		if s.MaxEdge > edge || s.MaxEdge < edge/2 || s.MaxEdge > 1.18*s.MinEdge || s.MinAngle < 53.9 {
 			t.Fatalf("for an edge of %v: %+v", edge, s)
 		}
-		checkNear(t, "the area", s.Measure, 4*math.Pi*radius*radius, math.Pow(s.MaxEdge/radius, 2)/4)
+		checkNear(t, "the area", s.Measure, 4*math.Pi*radius*radius, s.MaxEdge*s.MaxEdge/(4*radius*radius))
 		for c := range mesh.NumCells() {
 			v := mesh.Cell(c)
 			a, b, c := vec3(mesh.Points(), v[0]), vec3(mesh.Points(), v[1]), vec3(mesh.Points(), v[2])

@@ -81,3 +81,17 @@ func TestLatticeNodesCoverThePlane(t *testing.T) {
 		}
 	}
 }
+
+// A point farther off than this would leave a thin triangle on the same edge.
+func TestOffCentreJustMeetsTheAngle(t *testing.T) {
+	a, b, c := r2.Vec{}, r2.Vec{X: 0.001}, r2.Vec{X: 0.2, Y: 0.9}
+	for _, least := range []float64{0.1, 0.37, 0.57} {
+		m := &mesher{goal: Goal{MinAngle: least, MaxEdge: 2}, Triangulation: &Triangulation{Points: []r2.Vec{a, b, c}}}
+		m.outline = newOutline([][]r2.Vec{m.Points}, &m.goal)
+		e := m.add(0, 1, 2)
+		p, _ := newRefiner(m).target(e, thin(distance2(a, b)))
+		if angle := insideAngle(b, p, a); angle < least || angle > 1.1*least {
+			t.Errorf("the edge subtends %v from %v, for a least angle of %v", angle, p, least)
+		}
+	}
+}

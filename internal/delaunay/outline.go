@@ -44,9 +44,9 @@ func newOutline(rings [][]r2.Vec, goal *Goal) *outline {
 			if min(angle, insideAngle(a, b, ring[(k+2)%n])) >= acuteAngle {
 				parts = math.Ceil(distance(a, b) / (shortfall * goal.longest(a, b, b)))
 			}
-			o.add(a, angle)
+			o.addCorner(a, angle)
 			for part := 1.0; part < parts; part++ {
-				o.add(between(a, b, part/parts), math.Pi)
+				o.addCorner(between(a, b, part/parts), math.Pi)
 			}
 		}
 		last := int32(len(o.corners) - 1)
@@ -56,7 +56,7 @@ func newOutline(rings [][]r2.Vec, goal *Goal) *outline {
 	return o
 }
 
-func (o *outline) add(at r2.Vec, angle float64) {
+func (o *outline) addCorner(at r2.Vec, angle float64) {
 	i := int32(len(o.corners))
 	o.corners = append(o.corners, corner{at, i - 1, i + 1, angle})
 }
