@@ -155,3 +155,20 @@ func TestConcurrentUse(t *testing.T) {
 	}
 	group.Wait()
 }
+
+// Over the middle of a chord, a circle passes at 1 − cos(π/n). Twice that is
+// allowed, and half as much again for coarse coordinates.
+func TestLeewayFollowsTheCurvature(t *testing.T) {
+	const n = 60
+	points, cells := mat.NewDense(n, 2, nil), make([][2]int, n)
+	for k := range n {
+		y, x := math.Sincos(math.Pi * float64(2*k-1) / n)
+		points.SetRow(k, []float64{x, y})
+		cells[k] = [2]int{k, (k + 1) % n}
+	}
+	m, sag := must(fem.NewMesh(points, cells)), 1-math.Cos(math.Pi/n)
+	for _, side := range []float64{-1, 1} {
+		checkBasis(t, m, plane(1-sag+side*2*sag, 0), 2.01*sag)
+		checkOutside(t, m, 1-sag+side*2.6*sag, 0)
+	}
+}

@@ -134,7 +134,7 @@ func TestOnTheGlobe(t *testing.T) {
 			f := folder{t, t.TempDir()}
 			truth := func(lon, lat float64) float64 { return math.Sin(c.waves * math.Cos(lat*degree) * math.Sin(lon*degree)) }
 			path := f.write("t.csv", "lon,lat,t\n"+measure(150, c.west, c.east, c.south, c.north, truth))
-			f.run("-sphere", path)
+			f.run("-sphere", "-size", "40", path)
 			f.checkMap(truth)
 			if lo, hi := bounds(f.results("map.csv")); hi[0]-lo[0] > 1.5*(c.east-c.west) {
 				t.Errorf("the map runs from %v to %v", lo[0], hi[0])
@@ -170,24 +170,40 @@ func TestRainfallIsTheDefault(t *testing.T) {
 	}
 }
 
+func TestCrossValidationScoresEachFamily(t *testing.T) {
+	if testing.Short() {
+		t.Skip("seven fits")
+	}
+	f := folder{t, t.TempDir()}
+	path := f.write("t.csv", "x,y,v\n"+measure(30, 0, 1, 0, 1, func(x, y float64) float64 { return x * y }))
+	report := f.run(path, "-folds", "2", "-edge", "0.4", "-family", "Laplace")
+	for _, want := range []string{"Laplace field", "2 folds, Gaussian", "2 folds, Laplace", "2 folds, NIG"} {
+		if !strings.Contains(report, want) {
+			t.Errorf("%s lacks %q", report, want)
+		}
+	}
+}
+
 func TestMessages(t *testing.T) {
 	f := folder{t, t.TempDir()}
 	degrees := f.write("degrees.csv", "x,y,v\n"+measure(30, 5, 15, 45, 55, func(x, y float64) float64 { return x }))
 	for want, args := range map[string][]string{
-		"add -sphere":                   {degrees, "-edge", "3"},
-		`["x" "y" "a" "b"] with -value`: {f.write("a.csv", "x,y,a,b\n1,2,3,4\n")},
-		"-decimal point or":             {f.write("b.csv", "x;y;a\n1;2;3,456\n")},
-		"line 2: (1, 200) is no":        {"-sphere", f.write("c.csv", "x,y,a\n1,200,3\n")},
-		"line 3: the place is too far":  {degrees, "-at", f.write("d.csv", "x,y\n10,50\n90,50\n")},
-		`no column "w"`:                 {degrees, "-value", "w"},
-		`"x" is asked for twice`:        {degrees, "-value", "x"},
-		"is a second file":              {degrees, degrees},
-		"-size is 100000":               {"-size", "100000"},
-		"-edge is NaN":                  {"-edge", "nan"},
-		"-folds is 1":                   {"-folds", "1"},
-		"use a finite number":           {"-level", "nan"},
-		"use point or comma":            {"-decimal", "dot"},
-		"the file is empty":             {f.write("e.csv", "")},
+		"add -sphere":                  {degrees, "-edge", "3"},
+		`["a" "b"] with -value`:        {f.write("a.csv", "x,y,a,b\n1,2,3,4\n")},
+		"rows of lon, lat, value":      {f.write("r.csv", "X,lon,lat,value\n1,2,3,4\n")},
+		`no columns "x" and "q"`:       {degrees, "-y", "q"},
+		"-decimal point or":            {f.write("b.csv", "x;y;a\n1;2;3,456\n")},
+		"line 2: (1, 200) is no":       {"-sphere", f.write("c.csv", "x,y,a\n1,200,3\n")},
+		"line 3: the place is too far": {degrees, "-at", f.write("d.csv", "x,y\n10,50\n90,50\n")},
+		`no column "w"`:                {degrees, "-value", "w"},
+		`"x" is asked for twice`:       {degrees, "-value", "x"},
+		"is a second file":             {degrees, degrees},
+		"-size is 100000":              {"-size", "100000"},
+		"-edge is NaN":                 {"-edge", "nan"},
+		"-folds is 1":                  {"-folds", "1"},
+		"use a finite number":          {"-level", "nan"},
+		"use point or comma":           {"-decimal", "dot"},
+		"the file is empty":            {f.write("e.csv", "")},
 	} {
 		if report, err := f.try(args...); !strings.Contains(fmt.Sprint(report, err), want) {
 			t.Errorf("%v: got %s%v, want %q", args, report, err, want)

@@ -20,10 +20,10 @@ import (
 	"github.com/lapfield/lapfield/internal/table"
 )
 
-// The usual names of the coordinates.
+// The usual names of the two coordinates.
 var (
-	planeX, planeY      = []string{"x", "easting", "east"}, []string{"y", "northing", "north"}
-	longitude, latitude = []string{"longitude", "lon", "long", "lng"}, []string{"latitude", "lat"}
+	planeNames = [][2]string{{"x", "y"}, {"easting", "northing"}, {"east", "north"}}
+	globeNames = [][2]string{{"longitude", "latitude"}, {"lon", "lat"}, {"long", "lat"}, {"lng", "lat"}}
 )
 
 // places are rows of a table or cells of a map.
@@ -49,15 +49,20 @@ func (j *job) readSurvey() (*survey, error) {
 		}
 		j.value = cmp.Or(j.value, "rain_mm")
 	}
-	xs, ys := slices.Concat(planeX, longitude), slices.Concat(planeY, latitude)
+	pairs := slices.Concat(planeNames, globeNames)
 	if j.sphere {
-		xs, ys = slices.Concat(longitude, planeX), slices.Concat(latitude, planeY)
+		pairs = slices.Concat(globeNames, planeNames)
 	}
-	t, err := open(j.file, slices.Concat(choices(j.x, xs), choices(j.y, ys), choices(j.value, []string{"value"}), j.covariates))
+	names := append([]string{cmp.Or(j.value, "value")}, j.covariates...)
+	for i, usual := range pairs {
+		pairs[i] = [2]string{cmp.Or(j.x, usual[0]), cmp.Or(j.y, usual[1])}
+		names = append(names, pairs[i][:]...)
+	}
+	t, err := open(j.file, names)
 	if err != nil {
 		return nil, err
 	}
-	if err := j.chooseColumns(t, xs, ys); err != nil {
+	if err := j.chooseColumns(t, pairs); err != nil {
 		return nil, fmt.Errorf("%s: %w", j.file, err)
 	}
 	rows, err := j.selectRows(j.file, t, slices.Concat([]string{j.x, j.y}, j.covariates, []string{j.value}))
@@ -91,13 +96,6 @@ func rainfall() string {
 	return fromRoot
 }
 
-func choices(given string, usual []string) []string {
-	if given != "" {
-		return []string{given}
-	}
-	return usual
-}
-
 func open(path string, names []string) (*table.Table, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -112,19 +110,20 @@ func open(path string, names []string) (*table.Table, error) {
 }
 
 // chooseColumns fills in the columns that no flag names.
-func (j *job) chooseColumns(t *table.Table, xs, ys []string) error {
-	first := func(names ...string) string {
-		if i := slices.IndexFunc(names, t.Has); i >= 0 {
-			return names[i]
-		}
-		return ""
+func (j *job) chooseColumns(t *table.Table, pairs [][2]string) error {
+	i := slices.IndexFunc(pairs, func(pair [2]string) bool { return t.Has(pair[0]) && t.Has(pair[1]) })
+	if i < 0 {
+		return fmt.Errorf("there are no columns %q and %q; name two of %.40q with -x and -y", pairs[0][0], pairs[0][1], t.Others())
 	}
-	j.x, j.y, j.value = cmp.Or(j.x, first(xs...)), cmp.Or(j.y, first(ys...)), cmp.Or(j.value, first("value"))
-	if others := t.Others(slices.Concat([]string{j.x, j.y}, j.covariates)...); j.value == "" && len(others) == 1 {
+	j.x, j.y = pairs[i][0], pairs[i][1]
+	switch others := t.Others(append(pairs[i][:], j.covariates...)...); {
+	case j.value != "":
+	case t.Has("value"):
+		j.value = "value"
+	case len(others) == 1:
 		j.value = others[0]
-	}
-	if i := slices.Index([]string{j.x, j.y, j.value}, ""); i >= 0 {
-		return fmt.Errorf("name one of the columns %.40q with %s", t.Others(), []string{"-x", "-y", "-value"}[i])
+	default:
+		return fmt.Errorf("it is not clear which column to map; name one of %.40q with -value", others)
 	}
 	return nil
 }

@@ -24,7 +24,11 @@ func (cv curve) Plot(c draw.Canvas, p *plot.Plot) {
 		for i, q := range piece {
 			points[i] = vg.Point{X: x(q.X), Y: min(max(y(q.Y), -far), far)}
 		}
-		c.StrokeLines(cv.style, c.ClipLinesXY(thin(points))...)
+		// The time to rasterise a jagged path grows as the square of its length.
+		const run = 64
+		for rest := thin(points); len(rest) > 1; rest = rest[min(run-2, len(rest)):] {
+			c.StrokeLines(cv.style, c.ClipLinesXY(rest[:min(run, len(rest))])...)
+		}
 	}
 }
 

@@ -13,6 +13,7 @@
 // Fields and large meshes are drawn as images, also within an SVG file, so time
 // is linear in the cells plus the pixels, and file size depends on the pixels
 // alone. Figures may be drawn concurrently unless they share a [Plot].
+// A panic in a plotter or a function of your own passes through.
 package meshplot
 
 import "github.com/lapfield/lapfield/internal/fault"
@@ -21,5 +22,5 @@ import "github.com/lapfield/lapfield/internal/fault"
 // [errors.Is].
 var (
 	ErrInvalid  = fault.ErrInvalid  // a panel or an option is malformed
-	ErrTooLarge = fault.ErrTooLarge // over 1,024 panels, 2²⁶ pixels or 100,000 bins
+	ErrTooLarge = fault.ErrTooLarge // over 1,024 panels, 2²⁶ pixels or 2,000 bins
 )

@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	maxBins       = 100_000
+	maxBins       = 2000
 	densityPoints = 601
 )
 

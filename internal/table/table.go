@@ -56,7 +56,7 @@ func Read(r io.Reader, names ...string) (*Table, error) {
 	}
 	if found == 0 {
 		return nil, fault.Invalid("no row has any of the column names %q; line %d has %s; name the columns as the header does, or add a header",
-			names, t.line, t.list())
+			slices.Compact(slices.Sorted(slices.Values(names))), t.line, t.list())
 	}
 	return t, nil
 }
