@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/lapfield/lapfield/internal/fixture"
 	"github.com/lapfield/lapfield/noise"
 )
 
@@ -178,6 +179,7 @@ func TestDrawRefusesBadInput(t *testing.T) {
 }
 
 func TestDrawAllocatesNothing(t *testing.T) {
+	fixture.SkipUnderRace(t)
 	law, areas, dst := noise.Law{Tau: 1, Sigma: 1}, slices.Repeat([]float64{1}, 100), make([]float64, 100)
 	if n := testing.AllocsPerRun(50, func() { _, _ = law.Draw(dst, areas, 1, 2) }); n != 0 {
 		t.Errorf("%v allocations", n)

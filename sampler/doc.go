@@ -12,7 +12,7 @@
 //
 // where Λ holds the noise on the area of each vertex. The boundary reflects, so
 // the variance rises within about a range of it; let the mesh reach that far
-// beyond the region of interest.
+// beyond the region of interest. [Sampler.Variances] shows the effect exactly.
 //
 // Draws are numbered. Each depends on the seed and its index alone: not on the
 // workers, the batch, or the draws before it. So any job scheduler can split an

@@ -14,8 +14,8 @@ import (
 
 const (
 	// blockBudget is the number of bytes beyond which Each gives no further
-	// worker a block: 2 GiB, or 256 MiB on a 32-bit machine.
-	blockBudget int64 = 1 << (28 + 3*(bits.UintSize/64))
+	// worker a block: 1 GiB, or 128 MiB on a 32-bit machine.
+	blockBudget int64 = 1 << (27 + 3*(bits.UintSize/64))
 
 	// singlesPerBlock single draws cost less than one block.
 	singlesPerBlock = 3
@@ -31,7 +31,7 @@ const (
 // Draws are made 16 at a time on each of [Options.Workers] goroutines, none of
 // which outlives the call. Whatever the count, a worker holds 128 bytes a vertex
 // (twice that if α/2 is not whole), and the caller 64 bytes a reported value.
-// Workers whose blocks would take more than 2 GiB in all stay idle.
+// Workers whose blocks would take more than 1 GiB in all stay idle.
 //
 // Each stops at the first error of f or of the context, and returns it as it is.
 // Its own errors are those of [Sampler.Draw], and an [ErrInvalid] if an argument
@@ -58,7 +58,8 @@ func (s *Sampler) Each(ctx context.Context, first, count int, f func(index int, 
 }
 
 // An ensemble is one call of Each, cut into blocks. Worker w makes the blocks w,
-// w + workers, … in turn, and the caller delivers them.
+// w + workers, … in turn, and the caller delivers them. Delivery takes
+// the place of the waiting worker, so no more goroutines run than were allowed.
 type ensemble struct {
 	*Sampler
 	f            func(index int, x []float64) error
@@ -100,7 +101,7 @@ func (e *ensemble) run(ctx context.Context) error {
 	b := e.takeBlock(e.width)
 	defer e.blocks.Put(b)
 	for i := range e.numBlocks {
-		if err := e.make(ctx, b, i); err != nil {
+		if err := e.fill(ctx, b, i); err != nil {
 			return err
 		}
 		if err := e.deliver(ctx, b, i); err != nil {
@@ -131,7 +132,7 @@ func (e *ensemble) runShared(ctx context.Context) error {
 		group.Go(func() {
 			defer e.blocks.Put(w.block)
 			for i := range w.next {
-				w.made <- e.make(working, w.block, i)
+				w.made <- e.fill(working, w.block, i)
 			}
 		})
 	}
@@ -150,8 +151,8 @@ func (e *ensemble) runShared(ctx context.Context) error {
 	return nil
 }
 
-// make fills b with block i.
-func (e *ensemble) make(ctx context.Context, b *block, i int) error {
+// fill makes block i in b.
+func (e *ensemble) fill(ctx context.Context, b *block, i int) error {
 	return e.solve(ctx, b, e.operator.Ensemble(), e.start+i*e.width)
 }
 

@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lapfield/lapfield/internal/fixture"
 	"github.com/lapfield/lapfield/matfun"
 	"github.com/lapfield/lapfield/noise"
 	"github.com/lapfield/lapfield/sampler"
@@ -179,9 +180,7 @@ func TestEachDeliversTheDrawsBeforeOneThatOverflows(t *testing.T) {
 }
 
 func TestTheSteadyStateAllocatesNothing(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the race detector empties pools")
-	}
+	fixture.SkipUnderRace(t)
 	for _, alpha := range []float64{2, 3} {
 		for _, opts := range []sampler.Options{{Workers: 1}, {Workers: 2, At: scatter(9)}} {
 			s := sharedSampler(alpha, opts)

@@ -39,8 +39,8 @@ type Options struct {
 	// [Sampler.Each] each take the cheaper one for their job.
 	Route matfun.Route
 
-	// Progress, if not nil, is called by [Sampler.Each] on its own goroutine
-	// after every draw, with the numbers of draws done and asked for in that call.
+	// Progress, if not nil, is called by [Sampler.Each] after every draw, on
+	// the calling goroutine, with the numbers of draws done and asked for.
 	Progress func(done, count int)
 }
 
@@ -66,8 +66,8 @@ type Sampler struct {
 // mesh's dimension and up to 100.
 //
 // If α/2 is whole, New factors K: for n vertices of a surface, in time n^1.5
-// and memory n log n. Otherwise it needs about ten such factors, and leaves them
-// to the first call that uses them.
+// and memory n log n. Otherwise it needs about a dozen such factors, and leaves
+// them to the first call that uses them.
 //
 // The error is that of [Model.Validate] or of [fem.Mesh.Basis], an [ErrTooLarge]
 // if the factor exceeds the limits of [matfun.NewCholesky], or an [ErrInvalid] for
