@@ -24,23 +24,23 @@ func WriteVTU(w io.Writer, mesh *fem.Mesh, fields ...Field) error {
 	return write(w, mesh, fields, escapeXML, func(out *bufio.Writer, fields []Field) {
 		points := spacePoints(mesh)
 		corners, offsets, types := vtkCells(mesh, points)
-		out.WriteString(xml.Header)
-		out.WriteString(`<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">` + "\n")
+		fmt.Fprint(out, xml.Header)
+		fmt.Fprint(out, `<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">` + "\n")
 		fmt.Fprintf(out, "<UnstructuredGrid>\n<Piece NumberOfPoints=\"%d\" NumberOfCells=\"%d\">\n", mesh.NumVertices(), mesh.NumCells())
 		if len(fields) > 0 {
 			fmt.Fprintf(out, "<PointData Scalars=\"%s\">\n", fields[0].Name)
 			for _, f := range fields {
 				writeArray(out, `type="Float64" Name="`+f.Name+`"`, f.Values)
 			}
-			out.WriteString("</PointData>\n")
+			fmt.Fprint(out, "</PointData>\n")
 		}
-		out.WriteString("<Points>\n")
+		fmt.Fprint(out, "<Points>\n")
 		writeArray(out, `type="Float64" Name="Points" NumberOfComponents="3"`, points.RawMatrix().Data)
-		out.WriteString("</Points>\n<Cells>\n")
+		fmt.Fprint(out, "</Points>\n<Cells>\n")
 		writeArray(out, `type="Int32" Name="connectivity"`, corners)
 		writeArray(out, `type="Int32" Name="offsets"`, offsets)
 		writeArray(out, `type="UInt8" Name="types"`, types)
-		out.WriteString("</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n")
+		fmt.Fprint(out, "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n")
 	})
 }
 
@@ -73,5 +73,5 @@ func writeArray[T float64 | int32 | uint8](out *bufio.Writer, attributes string,
 		_ = binary.Write(encoder, binary.LittleEndian, chunk)
 	}
 	encoder.Close()
-	out.WriteString("</DataArray>\n")
+	fmt.Fprint(out, "</DataArray>\n")
 }

@@ -27,7 +27,7 @@ const maxGmshName = 250
 func WriteGmsh(w io.Writer, mesh *fem.Mesh, fields ...Field) error {
 	return write(w, mesh, fields, escapeGmsh, func(out *bufio.Writer, fields []Field) {
 		points := spacePoints(mesh)
-		out.WriteString("$MeshFormat\n4.1 0 8\n$EndMeshFormat\n")
+		fmt.Fprint(out, "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n")
 		writeEntity(out, mesh.Dim(), points)
 		writeNodes(out, mesh.Dim(), points)
 		writeElements(out, mesh, points)
@@ -56,14 +56,14 @@ func escapeGmsh(name string) (string, error) {
 func writeEntity(out *bufio.Writer, dim int, points *mat.Dense) {
 	var counts [4]int
 	counts[dim] = 1
-	out.WriteString("$Entities\n")
+	fmt.Fprint(out, "$Entities\n")
 	writeLine(out, counts[:], nil)
 	var box [8]float64 // and no physical groups or bounding entities
 	for j := range 3 {
 		box[j], box[3+j] = mat.Min(points.ColView(j)), mat.Max(points.ColView(j))
 	}
 	writeLine(out, []int{1}, box[:])
-	out.WriteString("$EndEntities\n")
+	fmt.Fprint(out, "$EndEntities\n")
 }
 
 func writeNodes(out *bufio.Writer, dim int, points *mat.Dense) {
@@ -75,7 +75,7 @@ func writeNodes(out *bufio.Writer, dim int, points *mat.Dense) {
 	for i := range n {
 		writeLine(out, nil, points.RawRowView(i))
 	}
-	out.WriteString("$EndNodes\n")
+	fmt.Fprint(out, "$EndNodes\n")
 }
 
 func writeElements(out *bufio.Writer, mesh *fem.Mesh, points *mat.Dense) {
@@ -89,7 +89,7 @@ func writeElements(out *bufio.Writer, mesh *fem.Mesh, points *mat.Dense) {
 		}
 		writeLine(out, tags, nil)
 	}
-	out.WriteString("$EndElements\n")
+	fmt.Fprint(out, "$EndElements\n")
 }
 
 func writeView(out *bufio.Writer, f Field) {
@@ -98,7 +98,7 @@ func writeView(out *bufio.Writer, f Field) {
 	for i := range f.Values {
 		writeLine(out, []int{i + 1}, f.Values[i:i+1])
 	}
-	out.WriteString("$EndNodeData\n")
+	fmt.Fprint(out, "$EndNodeData\n")
 }
 
 func writeLine(out *bufio.Writer, whole []int, reals []float64) {
@@ -110,5 +110,5 @@ func writeLine(out *bufio.Writer, whole []int, reals []float64) {
 		line = append(strconv.AppendFloat(line, x, 'g', -1, 64), ' ')
 	}
 	line[len(line)-1] = '\n'
-	out.Write(line)
+	_, _ = out.Write(line) // Flush reports an error
 }
