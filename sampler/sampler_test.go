@@ -113,7 +113,10 @@ func TestDrawAtPointsInterpolatesTheVertices(t *testing.T) {
 // The nth cumulant of Σ wⱼΛⱼ is Σ wⱼⁿ aⱼ times that of the noise per unit area. The
 // higher ones give the standard errors of the first three.
 func TestDrawsHaveTheCumulantsOfTheDiscreteModel(t *testing.T) {
-	mesh, draws := unevenGrid(4), shorten(60000, 1000)
+	if testing.Short() {
+		t.Skip("at a small τa, one jump rules the third moment of a small sample")
+	}
+	mesh, draws := unevenGrid(4), 250_000
 	for seed, m := range []sampler.Model{
 		{Kappa: 3, Alpha: 2, Noise: noise.Law{Tau: 0.4, Sigma: 0.7, Mu: -1.3, Gamma: 0.4}},
 		{Kappa: 3, Alpha: 2, Noise: noise.Law{Tau: 400, Sigma: 2.5, Mu: 4, Gamma: -1}},

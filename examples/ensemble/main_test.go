@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"io"
 	"math"
@@ -94,6 +95,12 @@ func TestMergeRefusesFaultyParts(t *testing.T) {
 		"Level:3":                    func(dir string) error { return try(dir, nil, "-parts 2 -part 1 -level 3") },
 		"is damaged":                 func(dir string) error { return os.Truncate(filepath.Join(dir, second), 500) },
 		"empty.part is damaged":      func(dir string) error { return os.WriteFile(filepath.Join(dir, "empty.part"), nil, 0o666) },
+		"25+25.part is damaged": func(dir string) error { // but still decodes
+			data, err := os.ReadFile(filepath.Join(dir, second))
+			must(t, err)
+			data[len(data)-sha256.Size-5] ^= 1
+			return os.WriteFile(filepath.Join(dir, second), data, 0o666)
+		},
 	} {
 		dir := t.TempDir()
 		must(t, errors.Join(try(dir, slurm(0, 0, 1, 2), ""), try(dir, slurm(1, 0, 1, 2), ""), spoil(dir)))
