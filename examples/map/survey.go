@@ -103,8 +103,10 @@ func open(path string, names []string) (*table.Table, error) {
 	}
 	defer file.Close()
 	t, err := table.Read(file, names...)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w (see -x, -y and -value)", path, err)
+	if errors.Is(err, table.ErrNoHeader) {
+		return nil, fmt.Errorf("%s: %w, with -x, -y and -value", path, err)
+	} else if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return t, nil
 }

@@ -157,6 +157,10 @@ func (p *page) svg(dpi int) ([]byte, error) {
 	p.draw(draw.New(canvas))
 	var out bytes.Buffer
 	_, err := canvas.WriteTo(&out)
-	// vgsvg embeds PNG data under the wrong type, which strict viewers refuse.
-	return bytes.ReplaceAll(out.Bytes(), []byte(`href="data:image/jpg;`), []byte(`href="data:image/png;`)), err
+	// vgsvg embeds PNG data under the wrong type, and names no font of the same
+	// widths for a viewer that lacks its own. Text cannot match: its quotes are escaped.
+	return []byte(strings.NewReplacer(
+		`href="data:image/jpg;`, `href="data:image/png;`,
+		`"font-family:Liberation Sans;`, `"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`,
+	).Replace(out.String())), err
 }

@@ -10,6 +10,7 @@ package table
 import (
 	"cmp"
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -28,6 +29,9 @@ const (
 	maxHeaderBytes = 1 << 16
 	maxTitleLines  = 300
 )
+
+// ErrNoHeader marks a text that has none of the names given to [Read].
+var ErrNoHeader = errors.New("no row has any of the column names")
 
 // A Table is a text whose header has been found. It is immutable.
 type Table struct {
@@ -55,8 +59,8 @@ func Read(r io.Reader, names ...string) (*Table, error) {
 		}
 	}
 	if found == 0 {
-		return nil, fault.Invalid("no row has any of the column names %q; line %d has %s; name the columns as the header does, or add a header",
-			slices.Compact(slices.Sorted(slices.Values(names))), t.line, t.list())
+		return nil, fault.Invalid("%w %q; line %d has %s; add a header, or name the columns as it does",
+			ErrNoHeader, slices.Compact(slices.Sorted(slices.Values(names))), t.line, t.list())
 	}
 	return t, nil
 }
