@@ -31,7 +31,7 @@ type LatentOptions struct {
 	Seed    uint64 // of the sampler, which the Gaussian family does not need
 	Workers int    // zero: GOMAXPROCS; the result does not depend on it
 
-	MaxIterations int // zero: 2000
+	MaxIterations int // zero: 1000
 	Progress      func(Progress)
 }
 
@@ -42,8 +42,8 @@ type LatentFit struct {
 	Coefficients []float64     // the intercept first
 	NoiseSD      float64       // of a measurement
 
-	// StdErr holds standard errors, which take Model and NoiseSD as known.
-	StdErr struct{ Coefficients []float64 }
+	// CoefficientStdErr holds standard errors, which take Model and NoiseSD as known.
+	CoefficientStdErr []float64
 
 	// NearGaussian reports that the data do not determine τ. The fit is then the
 	// Gaussian one, written in the family asked for with μ = 0 and a vast τ.
@@ -64,6 +64,10 @@ type LatentFit struct {
 	// data, as a typical share of the predicted SD. It is zero for a Gaussian fit.
 	MonteCarloError float64
 
+	// Notes says in words what a reader should know, such as that the mesh is too
+	// coarse for the range.
+	Notes []string
+
 	posterior *latentPosterior
 }
 
@@ -78,7 +82,7 @@ const latentAlpha = 2
 // For the Gaussian family it maximises the exact likelihood, at the cost of some
 // 25 sparse factorisations. For the others it goes on from there by stochastic
 // approximation over a collapsed Gibbs sampler, until the estimated Shortfall is
-// below 0.2, and then samples the posterior: a few hundred sweeps, each of which
+// below 0.25 (easing to 1 in a long fit), and then samples the posterior: a few hundred sweeps, each of which
 // costs several factorisations. The objective is then the likelihood with β
 // integrated out, times a weak penalty that steadies small surveys and leans
 // towards the Gaussian model. Nothing is dense in the number of points.
@@ -117,7 +121,7 @@ func (o *LatentOptions) resolve(ctx context.Context) (r LatentOptions, err error
 	if r.MaxIterations < 0 {
 		return r, fault.Invalid("estimate: MaxIterations is %d; use a positive number, or 0 for the default", r.MaxIterations)
 	}
-	r.MaxIterations = cmp.Or(r.MaxIterations, 2000)
+	r.MaxIterations = cmp.Or(r.MaxIterations, 1000)
 	r.Workers, err = parallel.Workers("estimate", r.Workers)
 	return r, err
 }
@@ -136,7 +140,7 @@ func fitSurvey(ctx context.Context, mesh *fem.Mesh, s survey.Survey, o LatentOpt
 	scale := units.Scale()
 	logJacobian := -float64(len(values)) * math.Log(scale)
 	result, err := latent.Fit(ctx, problem, latent.Options{
-		Family: o.Family, Seed: o.Seed, Workers: o.Workers, MaxIterations: o.MaxIterations,
+		Family: o.Family, Seed: o.Seed, Workers: o.Workers, MaxIterations: o.MaxIterations, Resolution: s.Resolution() / scale,
 		Progress: func(iteration int, at latent.Parameters, logLikelihood float64) {
 			if o.Progress != nil {
 				o.Progress(Progress{Iteration: iteration, Model: latentModel(at, scale), Objective: logLikelihood + logJacobian})
@@ -150,12 +154,13 @@ func fitSurvey(ctx context.Context, mesh *fem.Mesh, s survey.Survey, o LatentOpt
 		Model: latentModel(result.Parameters, scale), NoiseSD: result.NoiseSD * scale,
 		NearGaussian: result.NearGaussian, LogLikelihood: result.LogLikelihood + logJacobian,
 		Iterations: result.Iterations, Converged: err == nil, Shortfall: result.Shortfall,
-		MonteCarloError: result.Ensemble.MonteCarloError(),
+		MonteCarloError: result.MonteCarloError,
 		posterior:       &latentPosterior{Ensemble: result.Ensemble, units: units, workers: o.Workers},
 	}
 	if !fit.setCoefficients() || fit.Model.Validate(mesh.Dim()) != nil || min(fit.NoiseSD, fit.Model.Noise.Sigma) < 0x1p-1022 {
 		return nil, fault.Invalid("the estimates overflow or underflow in these units; rescale the values, covariates or coordinates")
 	}
+	fit.addNotes(result.NoiseAtBound)
 	return fit, err
 }
 
@@ -175,7 +180,7 @@ func (f *LatentFit) setCoefficients() bool {
 		if mean, sd = mean/size, sd/size; !predictable(mean, sd) {
 			return false
 		}
-		f.Coefficients, f.StdErr.Coefficients = append(f.Coefficients, mean), append(f.StdErr.Coefficients, sd)
+		f.Coefficients, f.CoefficientStdErr = append(f.Coefficients, mean), append(f.CoefficientStdErr, sd)
 	}
 	return true
 }

@@ -155,7 +155,7 @@ func TestLatentGaussianMatchesDenseKriging(t *testing.T) {
 			near("the log-likelihood", fit.LogLikelihood, dense.logLikelihood)
 			for c, beta := range fit.Coefficients {
 				near("a coefficient", beta, dense.beta.AtVec(c))
-				near("its standard error", fit.StdErr.Coefficients[c], math.Sqrt(dense.betaCov.At(c, c)))
+				near("its standard error", fit.CoefficientStdErr[c], math.Sqrt(dense.betaCov.At(c, c)))
 			}
 			for k := range 6 {
 				other := best

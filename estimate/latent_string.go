@@ -24,17 +24,14 @@ func (f *LatentFit) String() string {
 		fmt.Fprintf(table, "  jumps\tτ = %.4g, σ = %.4g, μ = %.4g\n", law.Tau, law.Sigma, law.Mu)
 	}
 	fmt.Fprintf(table, "  noise SD\t%.4g\n", f.NoiseSD)
-	for c := range min(len(f.Coefficients), len(f.StdErr.Coefficients)) {
+	for c := range min(len(f.Coefficients), len(f.CoefficientStdErr)) {
 		name := "intercept"
 		if c > 0 {
 			name = fmt.Sprint("covariate ", c-1)
 		}
-		fmt.Fprintf(table, "  %s\t%.4g ± %.2g\n", name, f.Coefficients[c], f.StdErr.Coefficients[c])
+		fmt.Fprintf(table, "  %s\t%.4g ± %.2g\n", name, f.Coefficients[c], f.CoefficientStdErr[c])
 	}
 	table.Flush()
-	if f.NearGaussian {
-		b.WriteString("The data do not determine τ, so this is the Gaussian fit.\n")
-	}
 	if f.Converged {
 		fmt.Fprintf(&b, "Converged in %d iterations", f.Iterations)
 	} else {
@@ -45,5 +42,34 @@ func (f *LatentFit) String() string {
 	} else {
 		fmt.Fprintf(&b, "; log-likelihood %.2f", f.LogLikelihood)
 	}
+	for _, note := range f.Notes {
+		fmt.Fprintf(&b, "\nNote: %s", note)
+	}
 	return b.String()
+}
+
+func (f *LatentFit) addNotes(noiseAtBound bool) {
+	note := func(format string, args ...any) { f.Notes = append(f.Notes, fmt.Sprintf(format, args...)) }
+	if f.NearGaussian {
+		note("The data do not determine τ, so this is the Gaussian fit.")
+	} else if f.Model.Noise.Family != noise.Gaussian && !math.IsNaN(f.LogLikelihood) {
+		note("The fit stopped before it had an estimate of τ, so this is a Gaussian fit.")
+	}
+	extent, dim := f.posterior.Extent, f.posterior.Mesh.Dim()
+	law := f.Model.Noise
+	fieldSD := math.Hypot(law.Sigma, law.Mu) * math.Sqrt(law.Tau) / extent.Scale(f.Model.Kappa)
+	switch length := f.Model.Range(dim); {
+	case fieldSD < 0.1*f.NoiseSD:
+		note("The data show almost no field, so its range means little.")
+	case length < 3*extent.Spacing():
+		note("The range spans under three edges of the mesh, which are about %.3g long; try a finer mesh.", extent.Spacing())
+	case length > 2*extent.Diameter:
+		note("The range is far longer than the survey, which does not determine it or the field SD.")
+	}
+	if noiseAtBound {
+		note("The noise SD is at its lower bound: the values look exact, or many are tied.")
+	}
+	if f.MonteCarloError > 0.2 {
+		note("The chains disagree, so the predictions will vary with the seed.")
+	}
 }

@@ -6,13 +6,16 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lapfield/lapfield/estimate"
 	"github.com/lapfield/lapfield/fem"
 	"github.com/lapfield/lapfield/fem/meshgen"
 	"github.com/lapfield/lapfield/internal/fixture"
+	"github.com/lapfield/lapfield/matfun"
 	"github.com/lapfield/lapfield/noise"
+	"github.com/lapfield/lapfield/sampler"
 )
 
 var surveyFamilies = []noise.Family{noise.Gaussian, noise.Laplace, noise.NIG}
@@ -101,4 +104,41 @@ func surveyScores(fit *estimate.LatentFit, test estimate.Data) (s estimate.Score
 	}
 	s.RMSE = math.Sqrt(s.RMSE)
 	return s
+}
+
+// surveyField measures one draw of a model with α = 2, made on the mesh.
+func surveyField(rng *rand.Rand, mesh *fem.Mesh, model sampler.Model, points *mat.Dense, noiseSD float64) estimate.Data {
+	lambda := surveyMust(model.Noise.Draw(nil, mesh.Areas(), rng.Uint64(), 0))
+	x := surveyMust(matfun.NewCholesky(mesh.K(model.Kappa), nil)).Solve(nil, lambda)
+	data := surveyOf(rng, points, noiseSD, func([]float64) float64 { return 3 })
+	surveyMust(mesh.Basis(points)).MulVecTo(data.Values, false, x)
+	return data
+}
+
+// surveyModel returns a model whose field has the SD 1 in the plane.
+func surveyModel(family noise.Family, kappa, tau, muOverSigma float64) sampler.Model {
+	sigma := kappa * math.Sqrt(4*math.Pi/tau/(1+muOverSigma*muOverSigma))
+	mu := sigma * muOverSigma
+	return sampler.Model{Kappa: kappa, Alpha: 2, Noise: noise.Law{Family: family, Tau: tau, Sigma: sigma, Mu: mu, Gamma: -mu}}
+}
+
+// surveySplit returns the first n rows of data, and the rest.
+func surveySplit(data estimate.Data, n int) (train, test estimate.Data) {
+	return surveyRows(data, func(r int) bool { return r < n }), surveyRows(data, func(r int) bool { return r >= n })
+}
+
+// surveyHotSpots returns a gently varying background near 1 with spots of the
+// given radius that reach ten times that, and a test for being near one.
+func surveyHotSpots(rng *rand.Rand, count int, radius float64) (surface func([]float64) float64, near func([]float64) bool) {
+	centres, phase := surveyPoints(rng, count, 2), 6*rng.Float64()
+	centres.Apply(func(_, _ int, x float64) float64 { return 0.1 + 0.8*x }, centres)
+	closeness := func(p []float64) (sum float64) {
+		for c := range count {
+			d := floats.Distance(p, centres.RawRowView(c), 2) / radius
+			sum += math.Exp(-d * d / 2)
+		}
+		return sum
+	}
+	return func(p []float64) float64 { return 1 + 0.2*math.Sin(4*p[0]+phase)*math.Cos(3*p[1]) + 9*closeness(p) },
+		func(p []float64) bool { return closeness(p) > 0.01 }
 }

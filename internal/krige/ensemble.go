@@ -34,10 +34,10 @@ type drawer struct {
 	state  []float64
 }
 
-// NewEnsemble returns an empty ensemble with room for so many members.
+// NewEnsemble returns an ensemble of so many members, each of which must be Set.
 func (p *Problem) NewEnsemble(room int) *Ensemble {
 	size := (len(p.Areas) + len(p.Design)) * room
-	e := &Ensemble{Problem: p, room: room, mean: make([]float64, size), cov: make([]float64, len(p.edgeInQ)*room)}
+	e := &Ensemble{Problem: p, Priors: make([]Prior, room), room: room, mean: make([]float64, size), cov: make([]float64, len(p.edgeInQ)*room)}
 	for range p.Design {
 		e.trend = append(e.trend, make([]float64, size))
 	}
@@ -50,10 +50,12 @@ func (p *Problem) MemberSize() int64 {
 	return (n+c)*(1+c) + 2*n + int64(len(p.edgeInQ))
 }
 
-// Add makes the present state of p a member.
-func (e *Ensemble) Add(p *Posterior) {
-	member := len(e.Priors)
-	e.Priors = append(e.Priors, p.prior.Clone())
+// Truncate keeps only the first members.
+func (e *Ensemble) Truncate(members int) { e.Priors = e.Priors[:members] }
+
+// Set makes the present state of p a member. Calls for different members may overlap.
+func (e *Ensemble) Set(member int, p *Posterior) {
+	e.Priors[member] = p.prior.Clone()
 	for i, v := range p.mean.state {
 		e.mean[i*e.room+member] = v
 	}
@@ -128,26 +130,27 @@ func (e *Ensemble) Draw(dst []float64, rows Rows, rng *rand.Rand) error {
 	return nil
 }
 
-// MonteCarloError treats the members as a Markov chain, and returns the error of
-// the predictive mean at a vertex as a share of the predictive SD: the root mean
-// square over the vertices next to measurements, by batch means.
-func (e *Ensemble) MonteCarloError() float64 {
-	const batches = 6
-	if len(e.Priors) < batches {
-		return 0
+// MonteCarloError takes the members as states of so many Markov chains, in turn.
+// It returns the error of the predictive mean at a vertex as a share of the
+// predictive SD: the root mean square over the vertices next to measurements. The
+// estimate compares the halves of the chains, and is +Inf if they are too short.
+func (e *Ensemble) MonteCarloError(chains int) float64 {
+	if len(e.Priors) < 2*chains {
+		return math.Inf(1)
 	}
 	var sum, count float64
-	var means [batches]float64
+	halves, length := make([]float64, 2*chains), len(e.Priors)/(2*chains)
 	for i := range e.Areas {
 		if e.Counts[i] == 0 {
 			continue
 		}
-		chain := e.row(e.mean, i)
-		for b := range means {
-			means[b] = stat.Mean(chain[b*len(chain)/batches:(b+1)*len(chain)/batches], nil)
+		means := e.row(e.mean, i)[:length*len(halves)]
+		clear(halves)
+		for m, mean := range means {
+			halves[m/(length*chains)*chains+m%chains] += mean / float64(length)
 		}
-		variance := stat.Variance(chain, nil) + stat.Mean(e.row(e.cov, find(e.edges, i, i)), nil)
-		sum += stat.Variance(means[:], nil) / batches / variance
+		variance := stat.Variance(means, nil) + stat.Mean(e.row(e.cov, find(e.edges, i, i)), nil)
+		sum += stat.Variance(halves, nil) / float64(len(halves)) / variance
 		count++
 	}
 	return math.Sqrt(sum / count)

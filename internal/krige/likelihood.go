@@ -15,7 +15,7 @@ func (p *Posterior) factorK() error {
 		p.kFactor, p.kInverse = p.k.NewFactor(), make([]float64, len(p.k.Index))
 	}
 	err := p.kFactor.Compute(p.operator.Data, p.workers)
-	p.current.kFactor = err == nil
+	p.current.kFactor, p.current.kInverse = err == nil, false
 	return err
 }
 
@@ -44,7 +44,10 @@ func (p *Posterior) Score(restricted bool) (byKappa, byNoise []float64, err erro
 	if err := p.factorK(); err != nil {
 		return nil, nil, err
 	}
-	p.kFactor.Inverse(p.kInverse)
+	if !p.current.kInverse {
+		p.kFactor.Inverse(p.kInverse)
+		p.current.kInverse = true
+	}
 	cov := p.covariance()
 	byKappa, byNoise = make([]float64, len(p.Areas)), make([]float64, len(p.Areas))
 	for i := range p.Areas {

@@ -39,7 +39,7 @@ type Posterior struct {
 	kFactor  *chol.Factor // made on demand, as are the next two
 	qInverse []float64
 	kInverse []float64
-	current  struct{ kFactor, qInverse bool }
+	current  struct{ kFactor, kInverse, qInverse bool }
 
 	// The posterior is mean + Σ ζ_c trend[c] + N(0, Q⁻¹), with ζ ~ N(0, I).
 	mean  solution
@@ -82,9 +82,6 @@ func (p *Problem) NewPosterior(workers int) *Posterior {
 func (p *Problem) newSolution() solution {
 	return solution{make([]float64, len(p.Areas)+len(p.Design)), make([]float64, p.Len()+len(p.Areas))}
 }
-
-// Operator returns K.
-func (p *Posterior) Operator() *blas.SparseMatrix { return p.operator }
 
 // Condition factors Q and finds the posterior mean. It keeps the slices of
 // prior, which must not change while p is in use. It fails only if rounding

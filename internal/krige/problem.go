@@ -9,6 +9,7 @@
 package krige
 
 import (
+	"math"
 	"slices"
 
 	"github.com/james-bowman/sparse"
@@ -70,6 +71,10 @@ type structure struct {
 // NewProblem analyses the measurements values, taken at rows.
 func NewProblem(mesh *fem.Mesh, rows Rows, values []float64, workers int) (*Problem, error) {
 	p := &Problem{Rows: rows, Values: values, Mesh: mesh, Areas: mesh.Areas()}
+	if columns := len(rows.Design); int64(columns)*int64(len(p.Areas)+len(values)) > maxTrend {
+		return nil, fault.TooLarge("%d coefficients times %d vertices and points exceed the limit of %d; use fewer",
+			columns, len(p.Areas)+len(values), maxTrend)
+	}
 	var err error
 	if p.Points, err = chol.Points(mesh.Points(), len(p.Areas)); err != nil {
 		return nil, err
@@ -104,8 +109,10 @@ func NewProblem(mesh *fem.Mesh, rows Rows, values []float64, workers int) (*Prob
 	return p, nil
 }
 
-// maxDegree bounds the neighbours of a vertex, which all meet each other in Q.
-const maxDegree = 1000
+const (
+	maxDegree = 1000                       // the neighbours of a vertex all meet each other in Q
+	maxTrend  = min(1<<28, math.MaxInt/64) // each coefficient takes a number for each vertex and point
+)
 
 func checkDegrees(k chol.Pattern) error {
 	for i := range len(k.Start) - 1 {

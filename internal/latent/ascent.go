@@ -4,12 +4,9 @@ import (
 	"context"
 	"errors"
 	"math"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/lapfield/lapfield/internal/stream"
 )
 
 // An ascent is a stochastic approximation to the maximum of the penalised
@@ -22,11 +19,10 @@ import (
 // the maximum is.
 type ascent struct {
 	*fitter
-	chain  *chain
-	centre point // of the penalty
-	block  []int // of each vertex
-	blocks int
-	scores []point // of each vertex
+	team    *team
+	penalty penalty
+	block   []int // of each vertex
+	blocks  int
 
 	information *mat.SymDense // a moving average over single sweeps
 	trail       []iterate
@@ -34,50 +30,57 @@ type ascent struct {
 
 type iterate struct {
 	at     point
-	scores []point // of each block
+	scores []point // of each block, averaged over the chains
 }
 
 const (
-	warmUp          = 3   // sweeps before the first step
-	ascentReach     = 0.4 // of one step, in any coordinate
-	ascentTolerance = 0.2 // on the expected shortfall of the log-likelihood
-	leastSteps      = 40
-
-	// The penalty is a normal density about the start with these precisions, times
-	// τ^tauPull. The pull on τ wins unless the data depart from the Gaussian model by
-	// about two standard errors.
-	tauPull = 0.5
+	warmUp      = 3   // sweeps before the first step
+	ascentReach = 0.4 // of one step, in any coordinate
+	leastSteps  = 20
 )
 
-var penaltyPrecision = point{logKappa: 1, logNoiseSD: 0.5, logScale: 0.25, logTau: 0, skew: 1}
+// tolerance returns the shortfall that ends an ascent of so many steps. It eases
+// on a flat ridge, but stays well below the 2.5 by which the true parameters fall
+// short on average.
+func tolerance(steps int) float64 { return min(0.2+float64(steps)/400, 1) }
 
 // errNearGaussian ends an ascent in which τ has run off.
 var errNearGaussian = errors.New("the data do not determine τ")
 
-// newAscent starts from the Gaussian fit, with one jump for ten measurements.
-func (f *fitter) newAscent() (*ascent, error) {
-	e, start := f.post.Extent, f.at
+// start returns the Gaussian fit, with one jump for ten measurements.
+func (f *fitter) start() point {
+	e, p := f.post.Extent, f.at
 	// The Gaussian fit often explains a few outliers by all noise, or by none.
-	if start[logScale] < math.Log(0.3*e.Scale(math.Exp(start[logKappa]))) {
+	if p[logScale] < math.Log(0.3*e.Scale(math.Exp(p[logKappa]))) {
 		kappa := e.Kappa(max(e.Diameter/10, e.Spacing()))
-		start[logKappa], start[logScale] = math.Log(kappa), math.Log(0.7*e.Scale(kappa))
+		p[logKappa], p[logScale] = math.Log(kappa), math.Log(0.7*e.Scale(kappa))
 	}
-	if start[logNoiseSD] < math.Log(0.01) {
-		start[logNoiseSD] = math.Log(0.1)
+	if p[logNoiseSD] < math.Log(0.01) {
+		p[logNoiseSD] = math.Log(0.1)
 	}
-	start[logTau] = math.Log(min(float64(f.post.Len())/10/e.Measure, 1/e.Area))
-	start = f.box.move(start, 0, point{})
+	p[logTau] = math.Log(min(float64(f.post.Len())/10/e.Measure, 1/e.Area))
+	return f.box.move(p, 0, point{})
+}
 
+// floors returns the variance that Λ keeps at V = 0: a share of its mean variance
+// at p. The share is larger where rounding already shows in the Gaussian fit.
+func (f *fitter) floors(p point) []float64 {
 	floors := f.post.Rounding()
 	for i, area := range f.post.Areas {
-		floors[i] = min(max(1e6*floors[i], 1e-6), 0.01) * math.Exp(2*start[logScale]) * area
+		floors[i] = min(max(1e8*floors[i], 1e-5), 0.01) * math.Exp(2*p[logScale]) * area
 	}
-	c, err := newChain(f.post.Problem, start.parameters(f.Family), floors, rand.New(stream.New(f.Seed, 0)))
+	return floors
+}
+
+func (f *fitter) newAscent() (*ascent, error) {
+	f.box.lo[logNoiseSD] = max(f.box.lo[logNoiseSD], math.Log(f.Resolution))
+	start := f.start()
+	t, err := newTeam(f.post, start.parameters(f.Family), f.floors(start), f.Options)
 	if err != nil {
 		return nil, err
 	}
 	f.at = start
-	a := &ascent{fitter: f, chain: c, centre: start, scores: make([]point, len(floors))}
+	a := &ascent{fitter: f, team: t, penalty: penalty{start, f.post.Extent.Measure}}
 	a.partition()
 	return a, nil
 }
@@ -86,8 +89,8 @@ func (f *fitter) newAscent() (*ascent, error) {
 func (a *ascent) partition() {
 	n := float64(a.post.Len())
 	size, count := min(max(math.Cbrt(2*n), n/256), n/12), 0.0
-	a.block = make([]int, len(a.scores))
-	for _, i := range a.chain.trees[0].Order() {
+	a.block = make([]int, len(a.post.Areas))
+	for _, i := range a.team.trees[0].Order() {
 		if count >= size {
 			a.blocks, count = a.blocks+1, 0
 		}
@@ -106,12 +109,10 @@ func (a *ascent) run(ctx context.Context) error {
 			a.at = meanPoint(a.trail[len(a.trail)/2:])
 		}
 	}()
-	for range warmUp {
-		if err := a.chain.sweep(ctx, nil); err != nil {
-			return err
-		}
+	if err := a.team.burn(ctx, warmUp); err != nil {
+		return err
 	}
-	for a.Shortfall > ascentTolerance {
+	for a.Shortfall > tolerance(len(a.trail)) {
 		if err := a.mayIterate(ctx); err != nil {
 			return err
 		}
@@ -119,61 +120,53 @@ func (a *ascent) run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		a.trail = append(a.trail, iterate{a.at, scores})
+		a.trail = append(a.trail, iterate{a.at, meanScores(scores)})
 		a.step(scores)
 		a.report(a.Family, math.NaN())
 		if a.at[logTau] >= a.box.hi[logTau] {
 			return errNearGaussian
 		}
-		if steps := len(a.trail); steps >= leastSteps && steps%10 == 0 {
+		if steps := len(a.trail); steps >= leastSteps && steps%5 == 0 {
 			a.Shortfall = a.shortfall(a.trail[steps/2:])
 		}
 	}
 	return nil
 }
 
-// measure sweeps once, and returns each block's share of the gradient.
-func (a *ascent) measure(ctx context.Context) ([]point, error) {
-	if err := a.chain.sweep(ctx, a.scores); err != nil {
-		return nil, err
-	}
-	if err := a.post.Condition(a.chain.prior); err != nil {
-		return nil, err
-	}
-	byKappa, byNoise, err := a.post.Score(true)
-	if err != nil {
-		return nil, err
-	}
-	sums := make([]point, a.blocks)
-	for i, score := range a.scores {
-		score[logKappa], score[logNoiseSD] = byKappa[i], byNoise[i]
-		if sum := floats.Sum(score[:]); math.IsNaN(sum) || math.IsInf(sum, 0) {
-			return nil, errors.New("the gradient is not finite")
+// measure sweeps each chain once, and returns each block's share of its gradient.
+func (a *ascent) measure(ctx context.Context) ([][]point, error) {
+	sums := make([][]point, len(a.team.chains))
+	return sums, a.team.each(func(k int, w *workspace) error {
+		scores, err := a.team.score(ctx, k, w)
+		sums[k] = make([]point, a.blocks)
+		for i := range scores {
+			floats.Add(sums[k][a.block[i]][:], scores[i][:])
 		}
-		floats.Add(sums[a.block[i]][:], score[:])
-	}
-	return sums, nil
+		return err
+	})
 }
 
 // derivatives returns the gradient at p of the penalised log-likelihood, and its
-// information, from the scores of the blocks.
-func (a *ascent) derivatives(p point, scores []point) (gradient point, information *mat.SymDense) {
+// information, as means over sets of scores of the blocks.
+func (a *ascent) derivatives(p point, sets ...[]point) (gradient point, information *mat.SymDense) {
 	information = mat.NewSymDense(dimension, nil)
-	for _, score := range scores {
-		floats.Add(gradient[:], score[:])
-		information.SymRankOne(information, 1, mat.NewVecDense(dimension, score[:]))
+	weight := 1 / float64(len(sets))
+	for _, scores := range sets {
+		for b := range scores {
+			floats.AddScaled(gradient[:], weight, scores[b][:])
+			information.SymRankOne(information, weight, mat.NewVecDense(dimension, scores[b][:]))
+		}
 	}
-	for i, precision := range penaltyPrecision {
-		gradient[i] -= precision * (p[i] - a.centre[i])
-		information.SetSym(i, i, 1.02*information.At(i, i)+max(precision, 0.25))
+	for i := range p { // a few blocks may hold all the information, and leave it singular
+		information.SetSym(i, i, 1.02*information.At(i, i)+0.2)
 	}
-	gradient[logTau] += tauPull
+	a.penalty.addTo(&gradient, information, p)
 	return gradient, information
 }
 
 // step moves the parameters along the gradient.
-func (a *ascent) step(scores []point) {
-	gradient, information := a.derivatives(a.at, scores)
+func (a *ascent) step(scores [][]point) {
+	gradient, information := a.derivatives(a.at, scores...)
 	if a.information != nil {
 		memory := min(float64(len(a.trail))/10, 10)
 		a.information.ScaleSym(memory, a.information)
@@ -183,7 +176,7 @@ func (a *ascent) step(scores []point) {
 	a.information = information
 	gain := 1 / math.Sqrt(1+float64(len(a.trail))/50)
 	a.at = a.box.move(a.at, gain, a.box.newton(a.at, gradient[:], information, ascentReach))
-	a.chain.set(a.at.parameters(a.Family))
+	a.team.set(a.at.parameters(a.Family))
 }
 
 // shortfall estimates how far the penalised log-likelihood at the mean of the
@@ -191,13 +184,12 @@ func (a *ascent) step(scores []point) {
 // Carlo error of that mean.
 func (a *ascent) shortfall(window []iterate) float64 {
 	const batches = 5
-	mean, scores := meanPoint(window), make([]point, a.blocks)
+	var scores [][]point
 	for _, it := range window {
-		for b := range scores {
-			floats.AddScaled(scores[b][:], 1/float64(len(window)), it.scores[b][:])
-		}
+		scores = append(scores, it.scores)
 	}
-	gradient, information := a.derivatives(mean, scores)
+	mean := meanPoint(window)
+	gradient, information := a.derivatives(mean, meanScores(scores))
 	step := a.box.newton(mean, gradient[:], information, math.Inf(1))
 	next := a.box.move(mean, 1, step)
 	floats.Sub(next[:], mean[:])
@@ -208,6 +200,16 @@ func (a *ascent) shortfall(window []iterate) float64 {
 		sum += mat.Inner(d, information, d) / (batches * (batches - 1))
 	}
 	return sum / 2
+}
+
+func meanScores(sets [][]point) []point {
+	mean := make([]point, len(sets[0]))
+	for _, scores := range sets {
+		for b := range mean {
+			floats.AddScaled(mean[b][:], 1/float64(len(sets)), scores[b][:])
+		}
+	}
+	return mean
 }
 
 // meanPoint averages so that a coordinate that rests on a wall stays exactly there.

@@ -4,12 +4,10 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/james-bowman/sparse/blas"
 
 	"github.com/lapfield/lapfield/internal/collapse"
-	"github.com/lapfield/lapfield/internal/fault"
 	"github.com/lapfield/lapfield/internal/krige"
 	"github.com/lapfield/lapfield/noise"
 )
@@ -18,25 +16,18 @@ import (
 type chain struct {
 	*krige.Problem
 	rng    *rand.Rand
-	floors []float64
+	floors []float64 // the variance of Λ at V = 0, which keeps Q within double precision
 
 	law      noise.Law
 	operator *blas.SparseMatrix // K
 	logV     []float64
 	prior    krige.Prior // given V
-
-	trees   [3]*collapse.Tree // used in turn, since no move crosses between leaves
-	sweeps  int
-	sweeper collapse.Sweeper
-	grid    grid
+	grid     grid
+	sweeps   int
 }
 
-// mostSweepSize bounds the numbers that a sweep stores.
-const mostSweepSize = min(1<<30, math.MaxInt/16)
-
-// newChain starts a chain with every weight at its mean. The variance of Λ never
-// falls below floors, which keeps the posterior precision within double precision.
-func newChain(p *krige.Problem, at Parameters, floors []float64, rng *rand.Rand) (*chain, error) {
+// newChain starts a chain with every weight at its mean.
+func newChain(p *krige.Problem, at Parameters, floors []float64, rng *rand.Rand) *chain {
 	n := len(p.Areas)
 	c := &chain{Problem: p, rng: rng, floors: floors, law: at.Noise, logV: make([]float64, n)}
 	c.prior = krige.Prior{Mean: make([]float64, n), Var: make([]float64, n)}
@@ -44,13 +35,7 @@ func newChain(p *krige.Problem, at Parameters, floors []float64, rng *rand.Rand)
 		c.logV[i] = math.Log(at.Noise.Tau * area)
 	}
 	c.set(at)
-	for k := range c.trees {
-		if c.trees[k] = collapse.NewTree(p, c.operator, rng); c.trees[k].Size() > mostSweepSize {
-			return nil, fault.TooLarge("sampling on this mesh takes %d MB, above the limit of %d; use a coarser mesh or the Gaussian family",
-				c.trees[k].Size()>>17, mostSweepSize>>17)
-		}
-	}
-	return c, nil
+	return c
 }
 
 func (c *chain) site(i int) site { return site{&c.law, c.law.Tau * c.Areas[i], c.floors[i]} }
@@ -71,25 +56,15 @@ func (c *chain) set(at Parameters) {
 
 // sweep moves every weight. Unless scores is nil, it also sets each vertex's share
 // of the gradient by the parameters of the noise.
-func (c *chain) sweep(ctx context.Context, scores []point) error {
-	c.sweeps++
-	return c.sweeper.Sweep(ctx, c.trees[c.sweeps%len(c.trees)], c.operator, c.prior, func(leaf *collapse.Leaf) {
+func (c *chain) sweep(ctx context.Context, sweeper *collapse.Sweeper, tree *collapse.Tree, scores []point) error {
+	return sweeper.Sweep(ctx, tree, c.operator, c.prior, func(leaf *collapse.Leaf) {
 		for k, i := range leaf.Vertices {
 			c.moveOne(leaf, k)
 			if scores != nil {
 				c.grid.score(&scores[i])
 			}
 		}
-		for k, i := range leaf.Vertices {
-			neighbours, _ := krige.Row(c.operator, i)
-			for _, j := range neighbours {
-				if j > i && c.holdJump(i, c.logV[i], j, c.logV[j]) {
-					if m := slices.Index(leaf.Vertices, j); m >= 0 {
-						c.movePair(leaf, k, m)
-					}
-				}
-			}
-		}
+		c.movePairs(leaf)
 	})
 }
 
@@ -113,49 +88,3 @@ func (c *chain) put(leaf *collapse.Leaf, k int, u float64) {
 	mean, variance := c.site(i).moments(math.Exp(u))
 	leaf.Set(k, mean, variance)
 }
-
-// holdJump reports whether the log weights u and w of the vertices i and j make
-// a jump that stands out from the mean.
-func (c *chain) holdJump(i int, u float64, j int, w float64) bool {
-	return math.Exp(max(u, w)) > c.law.Tau*(c.Areas[i]+c.Areas[j])
-}
-
-// movePair shifts weight between two neighbours. Moves of one weight do that
-// slowly, since the data may want a jump at either but not at both or neither.
-func (c *chain) movePair(leaf *collapse.Leaf, k, m int) {
-	i, j := leaf.Vertices[k], leaf.Vertices[m]
-	first, second := c.site(i), c.site(j)
-	e := leaf.Pair(k, m).After(c.removal(leaf, k), c.removal(leaf, m))
-	logPosterior := func(u, w float64) float64 {
-		vi, vj := math.Exp(u), math.Exp(w)
-		a, _ := first.logPrior(u, vi)
-		b, _ := second.logPrior(w, vj)
-		return a + b + e.Gain(first.jump(vi), second.jump(vj))
-	}
-	u, w := c.logV[i], c.logV[j]
-	present := logPosterior(u, w)
-	try := func(nextU, nextW float64) { // each proposal is symmetric and keeps volume
-		if value := logPosterior(nextU, nextW); c.holdJump(i, nextU, j, nextW) && accept(c.rng, value-present) {
-			u, w, present = nextU, nextW, value
-		}
-	}
-	// A jump at the second vertex must be about this much larger, in the logarithm,
-	// to explain what one at the first does.
-	larger := math.Log(math.Abs(e.Second.Pull * e.First.Precision / (e.First.Pull * e.Second.Precision)))
-	larger = min(max(larger, -1), 1)
-
-	try(w-larger, u+larger) // swap
-
-	gap := u + larger - w // keep the sum, and change the proportion
-	next := gap + 1.5*c.rng.NormFloat64()
-	shift := softplus(gap) - softplus(next)
-	try(u+shift+next-gap, w+shift)
-
-	if u != c.logV[i] || w != c.logV[j] {
-		c.put(leaf, k, u)
-		c.put(leaf, m, w)
-	}
-}
-
-// softplus returns log(1 + eˣ).
-func softplus(x float64) float64 { return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x))) }

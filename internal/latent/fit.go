@@ -16,17 +16,20 @@ type Options struct {
 	Seed          uint64
 	Workers       int
 	MaxIterations int
+	Resolution    float64 // the least noise SD that ties among the values allow, or zero
 	Progress      func(iteration int, at Parameters, logLikelihood float64)
 }
 
 // Result is a fit and its posterior.
 type Result struct {
 	Parameters
-	Ensemble      *krige.Ensemble
-	Iterations    int
-	LogLikelihood float64 // NaN unless the posterior is Gaussian
-	Shortfall     float64 // of the log-likelihood from its maximum, as estimated
-	NearGaussian  bool
+	Ensemble        *krige.Ensemble
+	Iterations      int
+	LogLikelihood   float64 // NaN unless the posterior is Gaussian
+	Shortfall       float64 // of the log-likelihood from its maximum, as estimated
+	NearGaussian    bool
+	MonteCarloError float64
+	NoiseAtBound    bool // NoiseSD is at or near the least allowed
 }
 
 type fitter struct {
@@ -72,8 +75,11 @@ func (f *fitter) keepGaussian() {
 		at[logTau] = math.Log(1e6 / f.post.Extent.Area)
 	}
 	f.Parameters, f.Ensemble = at.parameters(f.Family), f.post.NewEnsemble(1)
-	f.Ensemble.Add(f.post)
+	f.Ensemble.Set(0, f.post)
+	f.NoiseAtBound = f.noiseAtBound()
 }
+
+func (f *fitter) noiseAtBound() bool { return f.at[logNoiseSD] < f.box.lo[logNoiseSD]+0.05 }
 
 // fitWeights fits a family with random weights, and samples at the estimate.
 func (f *fitter) fitWeights(ctx context.Context) error {
@@ -86,10 +92,11 @@ func (f *fitter) fitWeights(ctx context.Context) error {
 		return f.explain(ctx, err)
 	}
 	at := f.at.parameters(f.Family)
-	a.chain.set(at)
-	ensemble, sampleErr := a.chain.sample(ctx, f.post)
+	a.team.set(at)
+	ensemble, sampleErr := a.team.sample(ctx)
 	if len(ensemble.Priors) > 0 {
 		f.Parameters, f.Ensemble, f.LogLikelihood = at, ensemble, math.NaN()
+		f.MonteCarloError, f.NoiseAtBound = ensemble.MonteCarloError(len(a.team.chains)), f.noiseAtBound()
 	}
 	if sampleErr != nil {
 		err = sampleErr

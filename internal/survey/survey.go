@@ -108,6 +108,25 @@ func (s Survey) Select(rows []int) Survey {
 	return part
 }
 
+// Resolution returns a noise SD below which the values cannot speak, because some
+// are tied: half the share of ties at the commonest value, times the mean distance
+// from it. A field that can lie flat would otherwise fit zeros, or values at a
+// limit of detection, with no noise and an unbounded likelihood.
+func (s Survey) Resolution() float64 {
+	sorted, n := slices.Sorted(slices.Values(s.Values)), float64(len(s.Values))
+	var mode, distance float64
+	ties := 0
+	for r, y := range sorted {
+		if r > ties && y == sorted[r-ties-1] {
+			mode, ties = y, ties+1
+		}
+	}
+	for _, y := range sorted {
+		distance += math.Abs(y/2-mode/2) / n
+	}
+	return float64(ties) / n * distance
+}
+
 // atOnePlace reports whether all rows of Φ are the same.
 func (s Survey) atOnePlace() bool {
 	firstVertices, firstPhi := krige.Row(s.Basis, 0)

@@ -1,0 +1,237 @@
+//go:build study
+
+package estimate_test
+
+import (
+	"flag"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lapfield/lapfield/estimate"
+	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/fem/meshgen"
+	"github.com/lapfield/lapfield/noise"
+	"github.com/lapfield/lapfield/sampler"
+)
+
+var (
+	surveySets  = flag.Int("surveys", 0, "how many data sets each latent study makes, if not its own number")
+	surveyFirst = flag.Int("survey", 0, "the index of the first of them")
+)
+
+// surveyEach calls f with the random numbers of each data set of a study.
+func surveyEach(study uint64, sets int, f func(set int, rng *rand.Rand)) {
+	if *surveySets > 0 {
+		sets = *surveySets
+	}
+	for set := *surveyFirst; set < *surveyFirst+sets; set++ {
+		f(set, rand.New(rand.NewPCG(study, uint64(set))))
+	}
+}
+
+func surveyMedian(x []float64) float64 {
+	x = slices.Sorted(slices.Values(x))
+	return (x[(len(x)-1)/2] + x[len(x)/2]) / 2
+}
+
+// surveyFine is a mesh to simulate on that the fits do not see.
+func surveyFine() *fem.Mesh {
+	axis := floats.Span(make([]float64, 161), -0.3, 1.3)
+	return surveyMust(fem.Grid(axis, axis))
+}
+
+// surveySimulated returns n measurements of a model, and 1,000 more to test on.
+// The field is drawn on the mesh of the fit, or on fine if that is not nil.
+func surveySimulated(rng *rand.Rand, fine *fem.Mesh, model sampler.Model, n int, noiseSD float64) (mesh *fem.Mesh, train, test estimate.Data) {
+	points := surveyPoints(rng, n+1000, 2)
+	mesh = surveyMust(meshgen.Around(points.Slice(0, n, 0, 2), nil))
+	if fine == nil {
+		fine = mesh
+	}
+	train, test = surveySplit(surveyField(rng, fine, model, points, noiseSD), n)
+	return mesh, train, test
+}
+
+func TestLatentStudyRainfall(t *testing.T) {
+	const kriging = 0.1441 // the CRPS of exact kriging by the R package fields
+	mesh, train, test := surveyRainfall(t)
+	for _, family := range surveyFamilies {
+		fit := surveyFit(t, mesh, train, family, 0)
+		scores := surveyScores(fit, test)
+		p, lo, hi := surveyPredict(fit, test, false), math.Inf(1), math.Inf(-1)
+		for index := range 300 {
+			draw := surveyMust(p.Draw(nil, index))
+			lo, hi = min(lo, floats.Min(draw)), max(hi, floats.Max(draw))
+		}
+		t.Logf("%v\n%v; 300 draws span %.2f to %.2f, the data %.2f to %.2f", fit, scores, lo, hi, floats.Min(train.Values), floats.Max(train.Values))
+		if scores.CRPS > 1.03*kriging || scores.Coverage < 0.86 || scores.Coverage > 0.96 || lo < -7 || hi > 14 {
+			t.Errorf("%v misses a target", family)
+		}
+	}
+}
+
+func TestLatentStudyPeaks(t *testing.T) {
+	const noiseSD = 0.2
+	for _, c := range []struct {
+		name  string
+		sets  int
+		model sampler.Model
+		fine  *fem.Mesh
+	}{
+		{"Laplace", 20, surveyModel(noise.Laplace, 15, 25, 1), nil},
+		{"symmetric", 5, surveyModel(noise.Laplace, 15, 25, 0), nil},
+		{"finer", 5, surveyModel(noise.Laplace, 15, 25, 1), surveyFine()},
+		{"NIG", 5, surveyModel(noise.NIG, 15, 25, 1), nil},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			var kappa, sd, tau, crps, coverage []float64
+			surveyEach(1, c.sets, func(set int, rng *rand.Rand) {
+				mesh, train, test := surveySimulated(rng, c.fine, c.model, 2000, noiseSD)
+				fit := surveyFit(t, mesh, train, c.model.Noise.Family, 0)
+				scores, gaussian := surveyScores(fit, test), surveyScores(surveyFit(t, mesh, train, noise.Gaussian, 0), test)
+				kappa, sd = append(kappa, fit.Model.Kappa/c.model.Kappa), append(sd, fit.NoiseSD/noiseSD)
+				tau, crps = append(tau, fit.Model.Noise.Tau/c.model.Noise.Tau), append(crps, scores.CRPS/gaussian.CRPS)
+				coverage = append(coverage, scores.Coverage)
+				last := len(tau) - 1
+				t.Logf("set %2d: κ %.2f, noise %.2f, τ %.2f, CRPS %.3f, μ/σ %.2f; %d iterations, Monte Carlo error %.2f", set,
+					kappa[last], sd[last], tau[last], crps[last], fit.Model.Noise.Mu/fit.Model.Noise.Sigma, fit.Iterations, fit.MonteCarloError)
+			})
+			k, s, r, score := surveyMedian(kappa), surveyMedian(sd), surveyMedian(tau), surveyMedian(crps)
+			t.Logf("medians, as ratios to the truth and to the Gaussian fit: κ %.3f, noise %.3f, τ %.2f, CRPS %.3f; coverage %.3f", k, s, r, score, stat.Mean(coverage, nil))
+			if math.Abs(k-1) > 0.15 || math.Abs(s-1) > 0.15 || r < 0.5 || r > 2 || score > 0.9 {
+				t.Error("a target is missed")
+			}
+		})
+	}
+}
+
+func TestLatentStudyGaussianFields(t *testing.T) {
+	for _, n := range []int{200, 2000} {
+		var ratios []float64
+		fallbacks := 0
+		surveyEach(2, 6, func(set int, rng *rand.Rand) {
+			mesh, train, test := surveySimulated(rng, nil, surveyModel(noise.Gaussian, 10, 1, 0), n, 0.3)
+			gaussian := surveyScores(surveyFit(t, mesh, train, noise.Gaussian, 0), test)
+			for _, family := range surveyFamilies[1:] {
+				fit := surveyFit(t, mesh, train, family, 0)
+				if ratios = append(ratios, surveyScores(fit, test).CRPS/gaussian.CRPS); fit.NearGaussian {
+					fallbacks++
+				}
+				t.Logf("%d points, set %d, %v: CRPS %.4f, τ %.3g, %d iterations", n, set, family, ratios[len(ratios)-1], fit.Model.Noise.Tau, fit.Iterations)
+			}
+		})
+		t.Logf("%d points: %d of %d fits fall back; the CRPS is at most %.4f of the Gaussian fit's", n, fallbacks, len(ratios), floats.Max(ratios))
+		if floats.Max(ratios) > 1.02 {
+			t.Error("a target is missed")
+		}
+	}
+}
+
+// The cost of an iteration should grow as that of the factor, about as n^1.5 at most.
+func TestLatentStudyScale(t *testing.T) {
+	for _, side := range []int{112, 224} {
+		rng, mesh := rand.New(rand.NewPCG(4, 0)), surveyGrid(side)
+		n := 2 * side * side
+		train, test := surveySplit(surveyField(rng, mesh, surveyModel(noise.Laplace, 40, 400, 1), surveyPoints(rng, n+1000, 2), 0.2), n)
+		for _, family := range surveyFamilies[:2] {
+			start := time.Now()
+			fit := surveyFit(t, mesh, train, family, 0)
+			elapsed := time.Since(start)
+			var memory runtime.MemStats
+			runtime.ReadMemStats(&memory)
+			t.Logf("%v\n%v; %.1f s, %d MB from the system", fit, surveyScores(fit, test), elapsed.Seconds(), memory.Sys>>20)
+		}
+	}
+}
+
+// A surveyKind makes measurements at points, and tells which are near hot spots.
+type surveyKind func(rng *rand.Rand, points *mat.Dense) (data estimate.Data, near func([]float64) bool)
+
+func surveyKinds() map[string]surveyKind {
+	fine := surveyFine()
+	spots := func(count int, radius, noiseSD, relativeSD float64) surveyKind {
+		return func(rng *rand.Rand, points *mat.Dense) (estimate.Data, func([]float64) bool) {
+			surface, near := surveyHotSpots(rng, count, radius)
+			return surveyOf(rng, points, noiseSD, func(p []float64) float64 { return surface(p) * math.Exp(relativeSD*rng.NormFloat64()) }), near
+		}
+	}
+	field := func(model sampler.Model, noiseSD float64, warp func(float64) float64) surveyKind {
+		return func(rng *rand.Rand, points *mat.Dense) (estimate.Data, func([]float64) bool) {
+			data := surveyField(rng, fine, model, points, noiseSD)
+			for r, y := range data.Values {
+				data.Values[r] = warp(y - 3)
+			}
+			return data, nil
+		}
+	}
+	gaussian := surveyModel(noise.Gaussian, 8, 1, 0)
+	return map[string]surveyKind{
+		"wide-spots":   spots(3, 0.06, 0.2, 0),
+		"narrow-spots": spots(5, 0.03, 0.2, 0),
+		"assay-spots":  spots(4, 0.05, 0, 0.2),
+		"lognormal":    field(gaussian, 0.25, math.Exp),
+		"zeros":        field(gaussian, 0.2, func(y float64) float64 { return max(y, 0) }),
+		"jumps":        field(surveyModel(noise.Laplace, 10, 10, 2), 0.2, func(y float64) float64 { return y }),
+		"outliers": func(rng *rand.Rand, points *mat.Dense) (estimate.Data, func([]float64) bool) {
+			data := surveyField(rng, fine, gaussian, points, 0.2)
+			for r := 0; r < len(data.Values); r += 40 {
+				data.Values[r] += 6
+			}
+			return data, nil
+		},
+	}
+}
+
+// Each survey is fitted with two seeds in each family.
+func TestLatentStudySmallSurveys(t *testing.T) {
+	kinds := surveyKinds()
+	for _, name := range slices.Sorted(maps.Keys(kinds)) {
+		t.Run(name, func(t *testing.T) {
+			var overall, atSpots, spread, coverage []float64
+			surveyEach(3, 3, func(set int, rng *rand.Rand) {
+				n := 100 + 100*(set%3)
+				all, near := kinds[name](rng, surveyPoints(rng, n+600, 2))
+				train, test := surveySplit(all, n)
+				mesh := surveyMust(meshgen.Around(train.Points, nil))
+				gaussian := surveyFit(t, mesh, train, noise.Gaussian, 0)
+				baseline := surveyScores(gaussian, test).CRPS
+				for _, family := range surveyFamilies[1:] {
+					for seed := range uint64(2) {
+						fit := surveyFit(t, mesh, train, family, seed)
+						scores, local := surveyScores(fit, test), math.NaN()
+						overall, coverage = append(overall, scores.CRPS/baseline), append(coverage, scores.Coverage)
+						if near != nil {
+							spots := surveyRows(test, func(r int) bool { return near(mat.Row(nil, r, test.Points)) })
+							local = surveyScores(fit, spots).CRPS / surveyScores(gaussian, spots).CRPS
+							atSpots = append(atSpots, local)
+						}
+						law := fit.Model.Noise
+						t.Logf("%d points, %-7v: CRPS %.3f, at spots %.3f, cover %.2f; κ %.3g, noise %.3g, τ %.3g, μ/σ %.2f; %d iterations, error %.2f", n, family,
+							overall[len(overall)-1], local, scores.Coverage, fit.Model.Kappa, fit.NoiseSD, law.Tau, law.Mu/law.Sigma, fit.Iterations, fit.MonteCarloError)
+					}
+					spread = append(spread, math.Abs(overall[len(overall)-1]/overall[len(overall)-2]-1))
+				}
+			})
+			t.Logf("CRPS over the Gaussian fit's: median %.2f, worst %.2f; seeds differ by at most %.1f%%; coverage %.2f",
+				surveyMedian(overall), floats.Max(overall), 100*floats.Max(spread), stat.Mean(coverage, nil))
+			if floats.Max(overall) > 1.05 || floats.Max(spread) > 0.05 {
+				t.Error("a target is missed")
+			}
+			if atSpots != nil {
+				t.Logf("near hot spots: median %.2f, worst %.2f", surveyMedian(atSpots), floats.Max(atSpots))
+				if surveyMedian(atSpots) > 0.95 {
+					t.Error("not clearly better near hot spots")
+				}
+			}
+		})
+	}
+}
