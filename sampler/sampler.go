@@ -109,6 +109,7 @@ func (s *Sampler) discretise(opts *Options) error {
 	if err != nil {
 		return err
 	}
+	huge.Release(pencil.Points) // the ordering is done
 	order := s.operator.Order()
 	ordered := huge.Make[float64](len(order))
 	s.position = huge.Make[int32](len(order))
