@@ -166,6 +166,22 @@ func TestVariancesAtTheExtremes(t *testing.T) {
 	}
 }
 
+// Where the range is far below the spacing, the vertices are independent.
+func TestVariancesOfWhiteNoise(t *testing.T) {
+	mesh, err := fem.Line(floats.Span(make([]float64, 3000), 0, 2999))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, kappa := range []float64{1e6, 1e60, 5e153} {
+		for _, alpha := range []float64{0.7, 1, 1.9} {
+			model := sampler.Model{Kappa: kappa, Alpha: alpha, Noise: noise.Law{Tau: 3, Sigma: math.Pow(kappa, alpha)}}
+			if v := variancesOf(t, mesh, model, nil); !floats.EqualApprox(v[:2], []float64{6, 3}, 1e-8) {
+				t.Errorf("κ = %v, α = %v: got %v, want τ/a", kappa, alpha, v[:2])
+			}
+		}
+	}
+}
+
 // The ends of a mesh double the variance. One range inside, little of that is left.
 func ExampleSampler_Variances() {
 	mesh, err := fem.Line(floats.Span(make([]float64, 1001), 0, 10))

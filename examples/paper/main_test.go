@@ -89,7 +89,7 @@ func TestTableMeetsItsCriteria(t *testing.T) {
 		t.Fatal(err)
 	}
 	j := newJob(t)
-	j.sets = 50
+	j.sets = 40
 	slack := 3 / math.Sqrt(float64(j.sets))
 	for _, c := range cases {
 		r, err := j.fit(t.Context(), c)

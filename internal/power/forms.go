@@ -40,6 +40,9 @@ type forms struct {
 // and so are all rows if they are few.
 func Forms(ctx context.Context, pencil Pencil, p float64, rows *blas.SparseMatrix, workers int) ([]float64, error) {
 	f := forms{&system{Pencil: pencil, workers: max(1, workers)}, p, rows, make([]float64, rows.I)}
+	if _, unit := math.Frexp(pencil.K[0]); max(unit, -unit) > far {
+		f.sys.divide(units{unit, unit})
+	}
 	if err := cmp.Or(ctx.Err(), f.sys.bound()); err != nil {
 		return nil, err
 	}
@@ -58,6 +61,7 @@ func Forms(ctx context.Context, pencil Pencil, p float64, rows *blas.SparseMatri
 	if err := f.solve(ctx, left); err != nil {
 		return nil, err
 	}
+	magnify(f.value, -float64(f.sys.units.c))
 	return f.value, nil
 }
 
@@ -174,7 +178,8 @@ func (f *forms) solve(ctx context.Context, rows []int) error {
 		work Work
 		err  error
 	}
-	scratches := make([]scratch, f.sys.workers)
+	room := budget / (16 * chol.Lanes * int64(len(position)))
+	scratches := make([]scratch, max(1, min(int64(f.sys.workers), room)))
 	parallel.For(len(scratches), (len(rows)+chol.Lanes-1)/chol.Lanes, func(worker, block int) {
 		s := &scratches[worker]
 		if s.err != nil {
