@@ -79,7 +79,7 @@ func CrossValidate(ctx context.Context, mesh *fem.Mesh, data Data, folds int, op
 		for i, r := range held {
 			y := s.Values[r]
 			misses, crps = append(misses, y-p.Mean(i)), append(crps, p.CRPS(i, y))
-			if math.Abs(p.Exceedance(i, y)-0.5) <= 0.45 {
+			if math.Abs(p.Survival(i, y)-0.5) <= 0.45 {
 				covered++
 			}
 		}

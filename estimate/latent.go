@@ -32,7 +32,10 @@ type LatentOptions struct {
 	Workers int    // zero: GOMAXPROCS; the result does not depend on it
 
 	MaxIterations int // zero: 1000
-	Progress      func(Progress)
+
+	// Progress, if not nil, is called after each iteration. The first few are those
+	// of the Gaussian fit, whatever the family.
+	Progress func(Progress)
 }
 
 // LatentFit is the result of [Latent]. Its methods are safe for concurrent use,

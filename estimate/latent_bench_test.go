@@ -35,11 +35,11 @@ func BenchmarkPredict(b *testing.B) {
 		}
 	}
 	for name, run := range map[string]func(){
-		"Moments":    func() { surveyPredict(fit, places, false) },
-		"Exceedance": everywhere(func(i int) float64 { return p.Exceedance(i, 4) }),
-		"Quantile":   everywhere(func(i int) float64 { return p.Quantile(i, 0.95) }),
-		"OneCRPS":    func() { p.CRPS(0, 4) },
-		"Draw":       func() { surveyMust(p.Draw(nil, rng.Int())) },
+		"Moments":  func() { surveyPredict(fit, places, false) },
+		"Survival": everywhere(func(i int) float64 { return p.Survival(i, 4) }),
+		"Quantile": everywhere(func(i int) float64 { return p.Quantile(i, 0.95) }),
+		"OneCRPS":  func() { p.CRPS(0, 4) },
+		"Draw":     func() { surveyMust(p.Draw(nil, rng.Int())) },
 	} {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()

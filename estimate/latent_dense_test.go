@@ -174,7 +174,7 @@ func TestLatentGaussianMatchesDenseKriging(t *testing.T) {
 				z := (y - law.Mu) / law.Sigma
 				near("the observed SD", observed.StdDev(i), law.Sigma)
 				near("a quantile", observed.Quantile(i, 0.9), law.Quantile(0.9))
-				near("the exceedance", observed.Exceedance(i, y), law.Survival(y))
+				near("the exceedance", observed.Survival(i, y), law.Survival(y))
 				near("the CRPS", observed.CRPS(i, y), law.Sigma*(z*(2*law.CDF(y)-1)+2*distuv.UnitNormal.Prob(z)-1/math.SqrtPi))
 				cov.Set(i, i, law.Sigma*law.Sigma)
 			}

@@ -122,7 +122,7 @@ func TestPredictNamesBadInput(t *testing.T) {
 	}
 	good := surveyMust(fit.Predict(ctx, one, one, nil))
 	for p, i := range map[*estimate.Prediction]int{nil: 0, {}: 0, good: -1} {
-		for _, answer := range []float64{p.Mean(i), p.StdDev(i), p.Quantile(i, 0.5), p.Exceedance(i, 0), p.CRPS(i, 0), good.Mean(1), good.CRPS(0, math.NaN())} {
+		for _, answer := range []float64{p.Mean(i), p.StdDev(i), p.Quantile(i, 0.5), p.Survival(i, 0), p.CRPS(i, 0), good.Mean(1), good.CRPS(0, math.NaN())} {
 			if !math.IsNaN(answer) {
 				t.Errorf("index %d gives %v", i, answer)
 			}
@@ -132,7 +132,7 @@ func TestPredictNamesBadInput(t *testing.T) {
 	}
 	_, err := good.Draw(make([]float64, 2), 0)
 	surveyRefused(t, err, estimate.ErrInvalid, "dst has length 2")
-	if good.Exceedance(0, math.Inf(-1)) != 1 || good.Exceedance(0, 1e308) != 0 || good.CRPS(0, 1e308) != 1e308 || !math.IsInf(good.CRPS(0, math.Inf(-1)), 1) {
+	if good.Survival(0, math.Inf(-1)) != 1 || good.Survival(0, 1e308) != 0 || good.CRPS(0, 1e308) != 1e308 || !math.IsInf(good.CRPS(0, math.Inf(-1)), 1) {
 		t.Error("wrong answers at extreme levels")
 	}
 }

@@ -43,7 +43,7 @@ func (f *LatentFit) String() string {
 		fmt.Fprintf(&b, "; log-likelihood %.2f", f.LogLikelihood)
 	}
 	for _, note := range f.Notes {
-		fmt.Fprintf(&b, "\nNote: %s", note)
+		b.WriteString("\n" + note)
 	}
 	return b.String()
 }

@@ -240,7 +240,7 @@ func TestPredictLawMatchesItsDraws(t *testing.T) {
 		for _, prob := range []float64{0.05, 0.5, 0.95} {
 			level := p.Quantile(i, prob)
 			below := float64(floats.Count(func(v float64) bool { return v <= level }, x)) / n
-			if math.Abs(below-prob) > 4*math.Sqrt(prob*(1-prob)/n) || math.Abs(p.Exceedance(i, level)+prob-1) > 1e-9 {
+			if math.Abs(below-prob) > 4*math.Sqrt(prob*(1-prob)/n) || math.Abs(p.Survival(i, level)+prob-1) > 1e-9 {
 				t.Errorf("point %d: %v of the draws lie below the quantile at %v", i, below, prob)
 			}
 		}

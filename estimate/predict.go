@@ -151,8 +151,8 @@ func (p *Prediction) Quantile(i int, prob float64) float64 {
 	return origin + scale*standard.Quantile(prob)
 }
 
-// Exceedance returns the probability that the value at point i exceeds level.
-func (p *Prediction) Exceedance(i int, level float64) float64 {
+// Survival returns the probability that the value at point i exceeds level.
+func (p *Prediction) Survival(i int, level float64) float64 {
 	if !p.has(i) {
 		return math.NaN()
 	}

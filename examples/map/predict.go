@@ -39,11 +39,11 @@ func (j *job) predict(ctx context.Context, mesh *fem.Mesh, s *survey, fit *estim
 		}
 		f.mean[i], f.sd[i] = p.Mean(i), math.Hypot(p.StdDev(i), doubt[i])
 		if doubt[i] == 0 {
-			f.exceedance[i] = p.Exceedance(i, j.level)
+			f.exceedance[i] = p.Survival(i, j.level)
 			continue
 		}
 		for _, z := range nodes {
-			f.exceedance[i] += p.Exceedance(i, j.level-z*doubt[i])
+			f.exceedance[i] += p.Survival(i, j.level-z*doubt[i])
 		}
 		f.exceedance[i] /= float64(len(nodes))
 	}
