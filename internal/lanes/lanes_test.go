@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/lapfield/lapfield/internal/fixture"
 )
 
 func randomBlock(r *rand.Rand, n, width, offset int) Block {
@@ -20,10 +22,14 @@ func randomBlock(r *rand.Rand, n, width, offset int) Block {
 
 func TestGatherAtEverySizeAndAlignment(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
+	var fence fixture.Fence
 	for _, width := range []int{1, Line, 2 * Line} {
 		for n := range 70 {
 			for offset := range 4 {
 				b, stride := randomBlock(r, n, width, offset), n+offset
+				if offset < 2 {
+					b.X = append(fence.Slice(len(b.X), offset == 0)[:0], b.X...)
+				}
 				got := slices.Repeat([]float64{7}, offset+Line*stride+4)
 				want := slices.Clone(got)
 				for k := range min(width, Line) {

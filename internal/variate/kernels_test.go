@@ -5,7 +5,9 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"unsafe"
 
+	"github.com/lapfield/lapfield/internal/fixture"
 	"github.com/lapfield/lapfield/internal/isa"
 	"github.com/lapfield/lapfield/internal/stream"
 )
@@ -37,6 +39,17 @@ func randomOperands(seed uint64) *operands {
 	return o
 }
 
+// fenced moves the first n slots to where any access beyond one of their ends faults.
+func (o *operands) fenced(fences *[7]fixture.Fence, n int, upper bool) *operands {
+	for i, column := range []*[]float64{&o.out, &o.b, &o.u, &o.x, &o.shape} {
+		*column = append(fences[i].Slice(n, upper)[:0], (*column)[:n]...)
+	}
+	for i, column := range []*[]uint64{&o.site, &o.pair} {
+		*column = unsafe.Slice((*uint64)(unsafe.Pointer(&fences[5+i].Slice(n, upper)[0])), n)
+	}
+	return o
+}
+
 func (o *operands) equal(p *operands) bool {
 	same := func(a, b []float64) bool {
 		return slices.EqualFunc(a, b, func(x, y float64) bool { return sameBits(x, y) || math.IsNaN(x) && math.IsNaN(y) })
@@ -46,6 +59,7 @@ func (o *operands) equal(p *operands) bool {
 }
 
 func TestKernelsEqualTheirTwinsAtEverySizeAndAlignment(t *testing.T) {
+	var fences [7]fixture.Fence
 	key := roundKeys(stream.NewKey(0xFEDCBA9876543210))
 	for _, c := range []struct {
 		name       string
@@ -53,7 +67,7 @@ func TestKernelsEqualTheirTwinsAtEverySizeAndAlignment(t *testing.T) {
 		call       func(k *kernels, o *operands, i, j int)
 	}{
 		{"spread", rowSlots, slots, func(k *kernels, o *operands, i, j int) { k.spread(o.site[i:j], o.shape[i:j]) }},
-		{"weave", Lanes, 2 * slots, func(k *kernels, o *operands, i, j int) { k.weave(o.out[i:j], o.b[i:], o.u[i:]) }},
+		{"weave", Lanes, 2 * slots, func(k *kernels, o *operands, i, j int) { k.weave(o.out[i:j], o.b[i:(i+j)/2], o.u[(i+j)/2:j]) }},
 		{"uniforms", bundle, slots, func(k *kernels, o *operands, i, j int) {
 			k.uniforms(o.b[i:j], o.u[i:j], o.site[i:j], o.pair[i:j], &key, zSite)
 		}},
@@ -76,6 +90,9 @@ func TestKernelsEqualTheirTwinsAtEverySizeAndAlignment(t *testing.T) {
 	} {
 		for _, level := range isa.All()[1:] {
 			for size := c.step; size <= c.most; size += c.step {
+				for _, upper := range []bool{false, true} {
+					c.call(&kernelSets[level], randomOperands(0).fenced(&fences, size, upper), 0, size)
+				}
 				for offset := 1; offset <= 8; offset++ {
 					got, want := randomOperands(uint64(size+offset)), randomOperands(uint64(size+offset))
 					c.call(&kernelSets[level], got, offset, offset+size)
