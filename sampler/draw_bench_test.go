@@ -40,7 +40,7 @@ func BenchmarkEach(b *testing.B) {
 		b.Run(fmt.Sprintf("side=%d/alpha=%v", c.side, c.alpha), func(b *testing.B) {
 			s := sure(sampler.New(unitGrid(c.side), benchModel(c.alpha), nil))
 			each := func() {
-				if err := s.Each(b.Context(), 0, draws, ignoreDraw); err != nil {
+				if err := s.Each(b.Context(), draws, draws, ignoreDraw); err != nil {
 					b.Fatal(err)
 				}
 			}

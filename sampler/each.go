@@ -51,14 +51,30 @@ func (s *Sampler) Each(ctx context.Context, first, count int, f func(index int, 
 	case count == 0 || ctx.Err() != nil:
 		return ctx.Err()
 	}
-	if err := s.operator.Prepare(ctx, s.operator.Ensemble()); err != nil {
-		return operatorError(ctx, err)
+	if s.progress != nil {
+		f = s.withProgress(first, count, f)
+	}
+	if s.route(first) != s.operator.Ensemble() {
+		if err := s.newEnsemble(first, 1, f).run(ctx); err != nil || count == 1 {
+			return err
+		}
+		first, count = first+1, count-1
 	}
 	return s.newEnsemble(first, count, f).run(ctx)
 }
 
-// An ensemble is one call of Each, cut into blocks. Worker w makes the blocks w,
-// w + workers, … in turn, and the caller delivers them. Delivery takes
+func (s *Sampler) withProgress(first, count int, f func(int, []float64) error) func(int, []float64) error {
+	return func(index int, x []float64) error {
+		err := f(index, x)
+		if err == nil {
+			s.progress(index-first+1, count)
+		}
+		return err
+	}
+}
+
+// An ensemble is a range of draws of one route, cut into blocks. Worker w makes
+// the blocks w, w + workers, … in turn, and the caller delivers them. Delivery takes
 // the place of the waiting worker, so no more goroutines run than were allowed.
 type ensemble struct {
 	*Sampler
@@ -77,7 +93,7 @@ func (s *Sampler) newEnsemble(first, count int, f func(index int, x []float64) e
 	if len(s.position)*chol.Lanes < minShared {
 		e.numWorkers = 1
 	}
-	if count > singlesPerBlock*e.numWorkers && s.operator.Ensemble() != power.Lanczos {
+	if count > singlesPerBlock*e.numWorkers && s.route(first) != power.Lanczos {
 		e.start, e.width = first&^1, chol.Lanes // the noise comes in pairs of draws
 	}
 	e.numBlocks = (first+(count-1)-e.start)/e.width + 1
@@ -88,6 +104,9 @@ func (s *Sampler) newEnsemble(first, count int, f func(index int, x []float64) e
 }
 
 func (e *ensemble) run(ctx context.Context) error {
+	if err := e.operator.Prepare(ctx, e.route(e.first)); err != nil {
+		return operatorError(ctx, err)
+	}
 	out, ok := e.reports.Get().(*[]float64)
 	if !ok {
 		out = new([]float64)
@@ -153,7 +172,7 @@ func (e *ensemble) runShared(ctx context.Context) error {
 
 // fill makes block i in b.
 func (e *ensemble) fill(ctx context.Context, b *block, i int) error {
-	return e.solve(ctx, b, e.operator.Ensemble(), e.start+i*e.width)
+	return e.solve(ctx, b, e.route(e.first), e.start+i*e.width)
 }
 
 // deliver passes f those draws of block i that were asked for.
@@ -175,9 +194,6 @@ func (e *ensemble) deliver(ctx context.Context, b *block, i int) error {
 		}
 		if err := e.f(index, x); err != nil {
 			return err
-		}
-		if e.progress != nil {
-			e.progress(index-e.first+1, e.count)
 		}
 	}
 	return nil

@@ -66,15 +66,28 @@ func TestADrawDependsOnSeedAndIndexAlone(t *testing.T) {
 	}
 }
 
-func TestALargeFractionalDrawAgreesWithEach(t *testing.T) {
+func TestDrawZeroTakesItsOwnRouteInEveryCall(t *testing.T) {
 	if testing.Short() {
 		t.Skip("needs over 20,000 vertices")
 	}
 	mesh, m := unitGrid(145), sampler.Model{Kappa: 300, Alpha: 3, Noise: noise.Law{Tau: 1e3, Sigma: 1}}
-	s, poles := sure(sampler.New(mesh, m, nil)), sure(sampler.New(mesh, m, &sampler.Options{Route: matfun.Poles}))
-	checkEach(t, s, poles, 0, 2)
-	if off := gap(mesh, sure(s.Draw(nil, 1)), sure(poles.Draw(nil, 1))); !(off > 0 && off < 2e-8) {
-		t.Errorf("Draw should take the route Lanczos and Each the route Poles, but they differ by %.2g", off)
+	var done []int
+	s := sure(sampler.New(mesh, m, &sampler.Options{Workers: 1, Progress: func(n, count int) { done = append(done, 10*count+n) }}))
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	checkEach(t, s, s, 0, 1)
+	runtime.ReadMemStats(&after)
+	if perVertex := (after.TotalAlloc - before.TotalAlloc) / uint64(s.Len()); perVertex > 400 {
+		t.Errorf("draw 0 took %d bytes a vertex, enough for factors", perVertex)
+	}
+	checkEach(t, s, s, 0, 6)
+	if !slices.Equal(done, []int{11, 61, 62, 63, 64, 65, 66}) {
+		t.Errorf("the progress was %v", done)
+	}
+	poles := sure(sampler.New(mesh, m, &sampler.Options{Route: matfun.Poles}))
+	checkEach(t, s, poles, 1, 2)
+	if off := gap(mesh, sure(s.Draw(nil, 0)), sure(poles.Draw(nil, 0))); !(off > 0 && off < 2e-8) {
+		t.Errorf("draw 0 should take the route Lanczos, but differs from that of Poles by %.2g", off)
 	}
 }
 

@@ -26,7 +26,7 @@ func BenchmarkFractionalEnsemble(b *testing.B) {
 				s := sure(sampler.New(mesh, model, &sampler.Options{Workers: 1}))
 				each := func() time.Duration {
 					start := time.Now()
-					if err := s.Each(b.Context(), 0, 32, ignoreDraw); err != nil {
+					if err := s.Each(b.Context(), 32, 32, ignoreDraw); err != nil {
 						b.Fatal(err)
 					}
 					return time.Since(start)

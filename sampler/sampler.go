@@ -35,8 +35,8 @@ type Options struct {
 	// √(xᵀCx). It is at least 1e-13 and below 1. Zero means 1e-8.
 	Tol float64
 
-	// Route forces one method for the power α/2. By default [Sampler.Draw] and
-	// [Sampler.Each] each take the cheaper one for their job.
+	// Route forces one method for the power α/2. By default it is a fixed function
+	// of the mesh, the model, Tol and the index; see [Sampler.Draw].
 	Route matfun.Route
 
 	// Progress, if not nil, is called by [Sampler.Each] after every draw, on
@@ -145,13 +145,11 @@ func (s *Sampler) Len() int {
 
 // Draw stores the draw with the given index in dst, and returns it. A nil dst is
 // allocated; with one of length [Sampler.Len], a repeated call allocates nothing.
-// For many draws, [Sampler.Each] is several times as fast.
+// [Sampler.Each] gives the same bits, and many draws several times as fast.
 //
-// Draw and Each give the same bits, but for one case. If α/2 is not whole and
-// the mesh has over 20,000 vertices, Draw may spare the factors and take the
-// route [matfun.Lanczos]; both draws then lie within [Options.Tol] of the same
-// field. The choice is a fixed function of the mesh, the model and Tol, and
-// [Options.Route] overrides it.
+// If α/2 is not whole, draw 0 takes the route that is cheaper for a lone draw,
+// which on a large mesh may spare all the factors. Every other index takes the
+// route that is cheaper for many.
 //
 // The error is an [ErrInvalid] if the index is negative or dst has the wrong
 // length, an [ErrTooLarge] if the draw overflows, and an [ErrNotConverged] if
@@ -167,13 +165,21 @@ func (s *Sampler) Draw(dst []float64, index int) ([]float64, error) {
 	}
 	b := s.takeBlock(1)
 	defer s.blocks.Put(b)
-	if err := s.solve(context.Background(), b, s.operator.Single(), index); err != nil {
+	if err := s.solve(context.Background(), b, s.route(index), index); err != nil {
 		return nil, err
 	}
 	if !s.report(dst, 0, b, 0) {
 		return nil, errOverflow(index)
 	}
 	return dst, nil
+}
+
+// route depends on the index, and not on the call, so that a draw has one value.
+func (s *Sampler) route(index int) power.Route {
+	if index == 0 {
+		return s.operator.Single()
+	}
+	return s.operator.Ensemble()
 }
 
 func (s *Sampler) checkIndex(index int) error {
