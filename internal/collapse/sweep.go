@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/james-bowman/sparse/blas"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/lapfield/lapfield/internal/dense"
 	"github.com/lapfield/lapfield/internal/krige"
@@ -142,6 +143,7 @@ func (s *Sweeper) assemble(nd *node, shifted bool) {
 	s.front.reset(pivots, one+1)
 	for k, i := range nd.vertices {
 		s.startSquare(s.operator, i)
+		s.extendSquare(s.place[n], -floats.Sum(s.square))
 		s.extendSquare(one, -s.prior.Mean[i])
 		if shifted {
 			s.extendSquare(padded(pivots)+int32(k), -1)
@@ -149,8 +151,8 @@ func (s *Sweeper) assemble(nd *node, shifted bool) {
 		s.front.addSquare(1/s.prior.Var[i], s.square, s.at)
 		for _, r := range s.measured[i] {
 			s.startSquare(s.Basis, r)
-			for c, column := range s.Design {
-				s.extendSquare(s.place[n+c], column[r])
+			for c := 1; c < len(s.Design); c++ {
+				s.extendSquare(s.place[n+c], s.Design[c][r])
 			}
 			s.extendSquare(one, -s.Values[r])
 			s.front.addSquare(1/(s.prior.NoiseSD*s.prior.NoiseSD), s.square, s.at)

@@ -29,7 +29,9 @@ const leafSize = 32
 // A Tree is one nested partition of the vertices. It is immutable.
 //
 // The unknowns are numbered x, then β, then a constant 1 that carries the linear
-// terms. All but x are on every rim.
+// terms. All but x are on every rim. Here x includes the intercept, which must be
+// the first of β: the data tell their sum so much better than their difference
+// that rounding would lose the latter.
 type Tree struct {
 	*krige.Problem
 	root     *node

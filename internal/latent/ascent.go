@@ -47,34 +47,12 @@ func tolerance(steps int) float64 { return min(0.2+float64(steps)/400, 1) }
 // errNearGaussian ends an ascent in which τ has run off.
 var errNearGaussian = errors.New("the data do not determine τ")
 
-// start returns the Gaussian fit, with one jump for ten measurements.
-func (f *fitter) start() point {
-	e, p := f.post.Extent, f.at
-	// The Gaussian fit often explains a few outliers by all noise, or by none.
-	if p[logScale] < math.Log(0.3*e.Scale(math.Exp(p[logKappa]))) {
-		kappa := e.Kappa(max(e.Diameter/10, e.Spacing()))
-		p[logKappa], p[logScale] = math.Log(kappa), math.Log(0.7*e.Scale(kappa))
-	}
-	if p[logNoiseSD] < math.Log(0.01) {
-		p[logNoiseSD] = math.Log(0.1)
-	}
-	p[logTau] = math.Log(min(float64(f.post.Len())/10/e.Measure, 1/e.Area))
-	return f.box.move(p, 0, point{})
-}
-
-// floors returns the variance that Λ keeps at V = 0: a share of its mean variance
-// at p. The share is larger where rounding already shows in the Gaussian fit.
-func (f *fitter) floors(p point) []float64 {
-	floors := f.post.Rounding()
-	for i, area := range f.post.Areas {
-		floors[i] = min(max(1e8*floors[i], 1e-5), 0.01) * math.Exp(2*p[logScale]) * area
-	}
-	return floors
-}
-
 func (f *fitter) newAscent() (*ascent, error) {
 	f.box.lo[logNoiseSD] = max(f.box.lo[logNoiseSD], math.Log(f.Resolution))
 	start := f.start()
+	if math.IsInf(f.evaluate(start), 0) {
+		return nil, errors.New("the start cannot be evaluated")
+	}
 	t, err := newTeam(f.post, start.parameters(f.Family), f.floors(start), f.Options)
 	if err != nil {
 		return nil, err
@@ -101,34 +79,39 @@ func (a *ascent) partition() {
 }
 
 // run iterates until the average of the later half of the steps passes the test
-// of convergence. It leaves that average in a.at, however it ends.
-func (a *ascent) run(ctx context.Context) error {
+// of convergence. It returns the best estimate however it ends.
+func (a *ascent) run(ctx context.Context) (point, error) {
 	a.Shortfall = math.Inf(1)
-	defer func() {
-		if len(a.trail) > 0 {
-			a.at = meanPoint(a.trail[len(a.trail)/2:])
+	err := a.team.burn(ctx, warmUp)
+	for err == nil {
+		err = a.advance(ctx)
+		if steps := len(a.trail); err == nil && steps >= leastSteps && steps%5 == 0 {
+			var best point
+			if best, a.Shortfall = a.extrapolate(a.trail[steps/2:]); a.Shortfall < tolerance(steps) {
+				return best, nil
+			}
 		}
-	}()
-	if err := a.team.burn(ctx, warmUp); err != nil {
+	}
+	if len(a.trail) == 0 {
+		return a.at, err
+	}
+	return meanPoint(a.trail[len(a.trail)/2:]), err
+}
+
+// advance makes one iteration.
+func (a *ascent) advance(ctx context.Context) error {
+	if err := a.mayIterate(ctx); err != nil {
 		return err
 	}
-	for a.Shortfall > tolerance(len(a.trail)) {
-		if err := a.mayIterate(ctx); err != nil {
-			return err
-		}
-		scores, err := a.measure(ctx)
-		if err != nil {
-			return err
-		}
-		a.trail = append(a.trail, iterate{a.at, meanScores(scores)})
-		a.step(scores)
-		a.report(a.Family, math.NaN())
-		if a.at[logTau] >= a.box.hi[logTau] {
-			return errNearGaussian
-		}
-		if steps := len(a.trail); steps >= leastSteps && steps%5 == 0 {
-			a.Shortfall = a.shortfall(a.trail[steps/2:])
-		}
+	scores, err := a.measure(ctx)
+	if err != nil {
+		return err
+	}
+	a.trail = append(a.trail, iterate{a.at, meanScores(scores)})
+	a.step(scores)
+	a.report(a.Family, math.NaN())
+	if a.at[logTau] >= a.box.hi[logTau] {
+		return errNearGaussian
 	}
 	return nil
 }
@@ -179,10 +162,10 @@ func (a *ascent) step(scores [][]point) {
 	a.team.set(a.at.parameters(a.Family))
 }
 
-// shortfall estimates how far the penalised log-likelihood at the mean of the
-// iterates lies below its maximum: by the gradient that remains, and by the Monte
-// Carlo error of that mean.
-func (a *ascent) shortfall(window []iterate) float64 {
+// extrapolate takes a Newton step from the mean of the iterates. It also estimates
+// how far the objective at that mean lies below its maximum: by the gradient that
+// remains, and by the Monte Carlo error.
+func (a *ascent) extrapolate(window []iterate) (best point, shortfall float64) {
 	const batches = 5
 	var scores [][]point
 	for _, it := range window {
@@ -199,7 +182,7 @@ func (a *ascent) shortfall(window []iterate) float64 {
 		d := mat.NewVecDense(dimension, floats.SubTo(batch[:], batch[:], mean[:]))
 		sum += mat.Inner(d, information, d) / (batches * (batches - 1))
 	}
-	return sum / 2
+	return a.box.move(mean, 1, a.box.newton(mean, gradient[:], information, ascentReach)), sum / 2
 }
 
 func meanScores(sets [][]point) []point {

@@ -1,6 +1,7 @@
 package latent
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -53,18 +54,22 @@ func Fit(ctx context.Context, p *krige.Problem, opts Options) (*Result, error) {
 	if err != nil || f.Family == noise.Gaussian {
 		return &f.Result, err
 	}
-	gaussian := f.Result
-	err = f.fitWeights(ctx)
-	switch {
+	shortfall := f.Shortfall
+	switch err = f.fitWeights(ctx); {
+	case errors.Is(err, errNearGaussian):
+		f.NearGaussian, f.Shortfall, err = true, shortfall, nil
 	case errors.Is(err, fault.ErrTooLarge):
 		return nil, err
-	case errors.Is(err, errNearGaussian):
-		gaussian.NearGaussian, err = true, nil
-	case f.Ensemble != gaussian.Ensemble:
-		return &f.Result, err
+	case !usable(ctx, err):
+		err = fault.New(fault.ErrNotConverged, "rounding stopped the fit after %d iterations, as %v; use a coarser mesh or the Gaussian family",
+			f.Iterations, err)
 	}
-	gaussian.Iterations = f.Iterations
-	return &gaussian, err
+	return &f.Result, err
+}
+
+// usable reports whether chains that ended with err are still sound.
+func usable(ctx context.Context, err error) bool {
+	return err == nil || errors.Is(err, ctx.Err()) || errors.Is(err, fault.ErrNotConverged)
 }
 
 // keepGaussian makes the Gaussian posterior the result. In another family it
@@ -81,36 +86,24 @@ func (f *fitter) keepGaussian() {
 
 func (f *fitter) noiseAtBound() bool { return f.at[logNoiseSD] < f.box.lo[logNoiseSD]+0.05 }
 
-// fitWeights fits a family with random weights, and samples at the estimate.
+// fitWeights fits a family with random weights, and samples at the estimate. It
+// leaves the Gaussian result if it has no better one.
 func (f *fitter) fitWeights(ctx context.Context) error {
 	a, err := f.newAscent()
 	if err != nil {
 		return err
 	}
-	err = a.run(ctx)
-	if errors.Is(err, errNearGaussian) || len(a.trail) == 0 {
-		return f.explain(ctx, err)
+	if f.at, err = a.run(ctx); !usable(ctx, err) || len(a.trail) == 0 {
+		return err
 	}
 	at := f.at.parameters(f.Family)
 	a.team.set(at)
-	ensemble, sampleErr := a.team.sample(ctx)
-	if len(ensemble.Priors) > 0 {
+	ensemble, stopped := a.team.sample(ctx)
+	if ensemble != nil {
 		f.Parameters, f.Ensemble, f.LogLikelihood = at, ensemble, math.NaN()
 		f.MonteCarloError, f.NoiseAtBound = ensemble.MonteCarloError(len(a.team.chains)), f.noiseAtBound()
 	}
-	if sampleErr != nil {
-		err = sampleErr
-	}
-	return f.explain(ctx, err)
-}
-
-// explain gives a failure of the linear algebra its kind and remedy.
-func (f *fitter) explain(ctx context.Context, err error) error {
-	if err == nil || errors.Is(err, ctx.Err()) || errors.Is(err, errNearGaussian) || errors.Is(err, fault.ErrNotConverged) {
-		return err
-	}
-	return fault.New(fault.ErrNotConverged, "rounding stopped the fit after %d iterations (%v); use a coarser mesh or the Gaussian family",
-		f.Iterations, err)
+	return cmp.Or(stopped, err)
 }
 
 // mayIterate returns the reason, if any, to stop before another iteration.

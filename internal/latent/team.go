@@ -127,8 +127,8 @@ func (t *team) score(ctx context.Context, k int, w *workspace) ([]point, error) 
 	return scores, nil
 }
 
-// sample returns the posteriors given successive states of the chains. If the
-// context ends it returns those that it has, with the present states.
+// sample returns the posteriors given successive states of the chains. If a sweep
+// is stopped it returns those that it has, and the present ones, with the error.
 func (t *team) sample(ctx context.Context) (*krige.Ensemble, error) {
 	chains := len(t.chains)
 	rounds := int(min(max(ensembleSize/t.MemberSize(), fewestMembers), mostMembers)) / chains
@@ -140,8 +140,7 @@ func (t *team) sample(ctx context.Context) (*krige.Ensemble, error) {
 	for round := range rounds {
 		stopped = cmp.Or(stopped, t.burn(ctx, 1))
 		if err := t.record(ensemble, round*chains); err != nil {
-			ensemble.Truncate(round * chains)
-			return ensemble, err
+			return nil, err
 		}
 		if stopped != nil {
 			ensemble.Truncate((round + 1) * chains)
