@@ -5,18 +5,8 @@ import (
 	"time"
 
 	"github.com/lapfield/lapfield/estimate"
-	"github.com/lapfield/lapfield/internal/fixture"
 	"github.com/lapfield/lapfield/noise"
-	"github.com/lapfield/lapfield/sampler"
 )
-
-// ecmTable1 returns the models of the paper's twelve cases.
-func ecmTable1(t testing.TB) (models []sampler.Model) {
-	for v := fixture.Read(t, "reference/table1.csv").Floats("true"); len(v) > 0; v = v[5:] {
-		models = append(models, sampler.Model{Kappa: v[0], Alpha: 2, Noise: noise.Law{Tau: v[1], Sigma: v[2], Mu: v[3], Gamma: v[4]}})
-	}
-	return models
-}
 
 // One operation is one fit, and the cases take turns.
 func BenchmarkECMTable1(b *testing.B) {

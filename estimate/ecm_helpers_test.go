@@ -3,6 +3,8 @@ package estimate_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -125,4 +127,45 @@ func ecmCovers(t testing.TB, fit *estimate.Fit, truth sampler.Model) {
 			t.Errorf("%v is %.6g ± %.2g, want %.6g", p, got, stdErr, want)
 		}
 	}
+}
+
+// ecmSame checks that two fits differ by at most a share of a standard error.
+func ecmSame(t interface{ Errorf(string, ...any) }, got, want *estimate.Fit, share float64) {
+	for j, p := range ecmParameters {
+		g, w, stdErr := ecmValues(got.Model)[j], ecmValues(want.Model)[j], ecmStdErrs(want)[j]
+		if !(math.Abs(g-w) <= share*stdErr+1e-12*math.Abs(w)) {
+			t.Errorf("%v is %.10g, want %.10g within %g of its error %.2g", p, g, w, share, stdErr)
+		}
+	}
+}
+
+func ecmNotes(fit *estimate.Fit, text string) bool {
+	return slices.ContainsFunc(fit.Notes, func(note string) bool { return strings.Contains(note, text) })
+}
+
+func ecmCount(x []float64, is func(float64) bool) int {
+	return len(x) - len(slices.DeleteFunc(slices.Clone(x), is))
+}
+
+func ecmLong(t *testing.T) {
+	if testing.Short() {
+		t.Skip("many fits")
+	}
+}
+
+// ecmTable1 returns the models of the paper's twelve cases.
+func ecmTable1(t testing.TB) (models []sampler.Model) {
+	for v := fixture.Read(t, "reference/table1.csv").Floats("true"); len(v) > 0; v = v[5:] {
+		models = append(models, sampler.Model{Kappa: v[0], Alpha: 2, Noise: noise.Law{Tau: v[1], Sigma: v[2], Mu: v[3], Gamma: v[4]}})
+	}
+	return models
+}
+
+// ecmTable1Widths returns the paper's 10–90% width of each parameter in one case,
+// plus 0.01 for its rounding. That of α, which is known, is zero.
+func ecmTable1Widths(t testing.TB, c int) []float64 {
+	table := fixture.Read(t, "reference/table1.csv")
+	widths := floats.SubTo(make([]float64, 5), table.Floats("p90")[5*c:][:5], table.Floats("p10")[5*c:][:5])
+	floats.AddConst(0.01, widths)
+	return slices.Insert(widths, 1, 0)
 }

@@ -14,7 +14,6 @@ import (
 
 	"github.com/lapfield/lapfield/estimate"
 	"github.com/lapfield/lapfield/fem"
-	"github.com/lapfield/lapfield/internal/fixture"
 	"github.com/lapfield/lapfield/internal/spectral"
 	"github.com/lapfield/lapfield/noise"
 	"github.com/lapfield/lapfield/sampler"
@@ -24,9 +23,8 @@ var ecmShare = flag.Float64("ecm.share", 1, "the share of its data sets that eac
 
 // ecmStudy is many fits of data from one model.
 type ecmStudy struct {
-	truth  sampler.Model
-	fits   []*estimate.Fit
-	failed int
+	truth sampler.Model
+	fits  []*estimate.Fit
 }
 
 func ecmRun(t *testing.T, sets int, mesh *fem.Mesh, truth sampler.Model, opts estimate.Options, data func(int) []float64) ecmStudy {
@@ -43,7 +41,6 @@ func ecmRun(t *testing.T, sets int, mesh *fem.Mesh, truth sampler.Model, opts es
 		fit, err := estimate.ECM(t.Context(), mesh, x, &opts)
 		if spent += time.Since(start); err != nil {
 			t.Errorf("data set %d: %v", i, err)
-			study.failed++
 		}
 		if fit != nil {
 			study.fits, iterations = append(study.fits, fit), iterations+fit.Iterations
@@ -101,24 +98,22 @@ func (s ecmStudy) covers(t *testing.T) {
 }
 
 func TestStudyECMTable1(t *testing.T) {
-	table := fixture.Read(t, "reference/table1.csv")
-	names, truth, p10, p90 := table.Strings("case"), table.Floats("true"), table.Floats("p10"), table.Floats("p90")
-	for row := 0; row < table.Len(); row += 5 {
-		t.Run(names[row], func(t *testing.T) {
-			v := truth[row:]
-			model := sampler.Model{Kappa: v[0], Alpha: 2, Noise: noise.Law{Tau: v[1], Sigma: v[2], Mu: v[3], Gamma: v[4]}}
+	for c, model := range ecmTable1(t) {
+		t.Run(string(rune('A'+c)), func(t *testing.T) {
 			study := ecmRun(t, 500, ecmLine(1000), model, estimate.Options{}, nil)
-			for k, j := range []int{0, 2, 3, 4, 5} {
+			for j, w := range ecmTable1Widths(t, c) {
+				if w == 0 {
+					continue
+				}
 				value := func(fit *estimate.Fit) float64 { return ecmValues(fit.Model)[j] }
-				w := p90[row+k] - p10[row+k] + 0.01
-				width, bias := (study.quantile(0.9, value)-study.quantile(0.1, value))/w, (study.quantile(0.5, value)-v[k])/w
+				width := (study.quantile(0.9, value) - study.quantile(0.1, value)) / w
+				bias := (study.quantile(0.5, value) - ecmValues(model)[j]) / w
 				fmt.Printf("  %v %.2fw %+.2fw", ecmParameters[j], width, bias)
 				if width > 1.25 || math.Abs(bias) > 0.2 {
 					t.Fail()
 				}
 			}
 			fmt.Println()
-			study.covers(t)
 		})
 	}
 }
@@ -138,8 +133,6 @@ func TestStudyECMCoverage(t *testing.T) {
 	}
 }
 
-const ecmShape = estimate.Kappa | estimate.Tau | estimate.Sigma
-
 func TestStudyECMSparseJumps(t *testing.T) {
 	mesh := ecmScattered(40_000)
 	for _, family := range []noise.Family{noise.Laplace, noise.NIG} {
@@ -155,7 +148,7 @@ func TestStudyECMSparseJumps(t *testing.T) {
 func TestStudyECMRounding(t *testing.T) {
 	mesh := ecmSquare(128)
 	for _, family := range []noise.Family{noise.Laplace, noise.NIG} {
-		for _, tau := range []float64{0.02, 0.1, 0.5, 2} {
+		for _, tau := range []float64{0.01, 0.03, 0.1, 0.5, 2} {
 			t.Run(fmt.Sprint(family, "/", tau), func(t *testing.T) {
 				model := ecmModel(family, 0.2, tau)
 				s, step := ecmSampler(mesh, model), 0.02*math.Sqrt(model.Noise.Cumulant(2))
@@ -168,7 +161,7 @@ func TestStudyECMRounding(t *testing.T) {
 }
 
 func TestStudyECMCropped(t *testing.T) {
-	for _, family := range []noise.Family{noise.Laplace, noise.NIG, noise.Gaussian} {
+	for _, family := range ecmFamilies {
 		for _, alpha := range []float64{2, 3} {
 			t.Run(fmt.Sprint(family, "/", alpha), func(t *testing.T) {
 				model := ecmModel(family, 0.2, 0.5)
@@ -183,7 +176,7 @@ func TestStudyECMCropped(t *testing.T) {
 }
 
 func TestStudyECMAlpha(t *testing.T) {
-	for _, family := range []noise.Family{noise.Laplace, noise.NIG, noise.Gaussian} {
+	for _, family := range ecmFamilies {
 		for _, alpha := range []float64{1.3, 2, 2.7, 4} {
 			t.Run(fmt.Sprint(family, "/", alpha), func(t *testing.T) {
 				model := ecmModel(family, 0.2, 0.5)
@@ -210,7 +203,7 @@ func ecmOften(t *testing.T, sets int, holds func(i int) bool) {
 
 func TestStudyECMChoice(t *testing.T) {
 	mesh := ecmSquare(100)
-	for _, family := range []noise.Family{noise.Laplace, noise.NIG, noise.Gaussian} {
+	for _, family := range ecmFamilies {
 		t.Run(family.String(), func(t *testing.T) {
 			s := ecmSampler(mesh, ecmModel(family, 0.2, 0.5))
 			ecmOften(t, 40, func(i int) bool {

@@ -46,7 +46,8 @@ type Options struct {
 	Covariates mat.Matrix
 
 	// Start gives values to start from, such as an earlier fit. A zero leaves the
-	// choice to the fit, unless the parameter is Fixed. The family is always Family.
+	// choice to the fit, unless the parameter is Fixed. The family is always Family,
+	// and a Gaussian fit needs a start for κ and α alone.
 	Start sampler.Model
 
 	// Fixed holds parameters at their values in Start. Thus Fixed: Mu alone fits a

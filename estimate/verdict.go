@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/lapfield/lapfield/internal/ecm"
 	"github.com/lapfield/lapfield/internal/fault"
@@ -43,12 +44,18 @@ func notes(p *ecm.Problem, r *ecm.Result) (out []string) {
 	}
 	note(r.AtUpper[ecm.Kappa], "κ ran to its upper bound: neighbours are uncorrelated, and white noise suffices.")
 	note(r.AtLower[ecm.Kappa], "κ ran to its lower bound: the range is far longer than the mesh.")
+	note(!p.Fixed[ecm.Kappa] && r.Model.Range(p.Mesh.Dim()) > r.Extent/3,
+		"The range is long beside the mesh, so κ is less certain than its standard error says, and tends to be too large.")
 	note(r.AtUpper[ecm.Alpha] || r.AtLower[ecm.Alpha], "α ran to its bound: the model cannot match the smoothness of the data.")
 	note(r.AtUpper[ecm.Tau], "τ ran to its upper bound: the noise has no heavy tails.")
 	note(r.AtLower[ecm.Tau], "τ ran to its lower bound: nearly all of the noise is zero.")
 	note(r.AtUpper[ecm.Mu] || r.AtLower[ecm.Mu], "μ/σ ran to its bound: the noise is as skewed as its family allows.")
+	note(r.Converged && math.IsNaN(r.StdErr[ecm.Sigma]+r.StdErr[ecm.Gamma]),
+		"The maximum is too flat or too rough to give standard errors.")
 	note(r.GaussianSuffices, "The Gaussian family suffices: %v gains too little over it.", p.Family)
 	note(r.Rounding > notableRounding, "Rounding can move the noise by %.2g times its SD, which biases the fit.", r.Rounding)
 	note(r.Blurred, "The data hold noise beyond their rounding, so the window was kept at a width that hides it.")
+	note(r.Unsettled > 0, "τ rose %.2g-fold as the window narrowed: near zero the noise is less peaked than its tails imply. "+
+		"Errors of measurement do that, and a Resolution of four times their SD hides them.", r.Unsettled)
 	return out
 }

@@ -8,29 +8,34 @@ import (
 	"github.com/lapfield/lapfield/noise"
 )
 
-// panelRatio is the ratio of the ends of a panel within the flat of the window.
-const panelRatio = 8
+// panelRatios are the ratios of the ends of a panel within the flat of the window.
+// Deep in a pole, where the density is a sum of powers, the panels grow.
+var panelRatios = [...]float64{8, 64, 4096}
 
 // node is a point of a quadrature rule, in widths.
 type node struct{ t, weight float64 }
 
-// rules holds Gauss–Legendre rules for ∫c dt over the taper, and for ∫dt over
-// the panel that ends at 1, taken in log t.
-var rules = func() (r struct{ taper, panel [6]node }) {
-	var at, weights [6]float64
+type rule [7]node
+
+// taperRule is Gauss and Legendre's for ∫c dt over the taper, and panelRules are
+// theirs for ∫dt over a panel that ends at 1, taken in log t.
+var taperRule, panelRules = func() (edge rule, panels [len(panelRatios)]rule) {
+	var at, weights [len(edge)]float64
 	quad.Legendre{}.FixedLocations(at[:], weights[:], 0, 1)
 	for j, u := range at {
 		c, _ := taper((1 + u) / 2)
-		r.taper[j] = node{(1 + u) / 2, c * weights[j] / 2}
-		t := math.Pow(panelRatio, -u)
-		r.panel[j] = node{t, weights[j] * t * math.Log(panelRatio)}
+		edge[j] = node{(1 + u) / 2, c * weights[j] / 2}
+		for k, ratio := range panelRatios {
+			t := math.Pow(ratio, -u)
+			panels[k][j] = node{t, weights[j] * t * math.Log(ratio)}
+		}
 	}
-	return r
+	return edge, panels
 }()
 
 // average returns the log of the mean density over the window, log(P/∫c), and the
 // moments of a site that is known only to lie there. P has a relative error of
-// about 1e-6, and the moments give the exact derivatives of what is returned.
+// about 1e-5, and the moments give the exact derivatives of what is returned.
 func (f *density) average(area, width float64) (level float64, m Moments) {
 	sum := logSum{top: math.Inf(-1)}
 	var term Term
@@ -41,31 +46,31 @@ func (f *density) average(area, width float64) (level float64, m Moments) {
 			sum.add(term.Objective, weight, term.Moments)
 		}
 	}
-	for _, n := range rules.taper {
+	for _, n := range taperRule {
 		add(n.t, n.weight, 0)
 	}
-	end, least := 0.5, f.innermost(area)/width
-	for ; end > least; end /= panelRatio {
-		for _, n := range rules.panel {
+	end, scale := 0.5, f.Sigma/f.rootPsi/width
+	if f.Family == noise.NIG {
+		scale = min(scale, f.Sigma*f.Tau*area/width)
+	}
+	panel := func(k int) {
+		for _, n := range panelRules[k] {
 			add(end*n.t, end*n.weight, 0)
 		}
+		end /= panelRatios[k]
 	}
-	if shape := f.Tau * area; f.Family == noise.Laplace && shape < 0.5 {
-		add(end, end/(2*shape), -1/f.Tau) // the pole, |d|^(2τa−1)
+	for panel(0); end > scale/16 && end > 1e-30; {
+		panel(0)
+	}
+	panel(1)
+	panel(2)
+	if f.Family == noise.Laplace { // what is left matters only if it is the pole, |d|^(2τa−1)
+		add(end, end/(2*f.Tau*area), -1/f.Tau)
 	} else {
 		add(end, end, 0)
 	}
 	m.add(1/sum.mass, sum.moments)
 	return sum.top + math.Log(sum.mass/(2*joint)), m
-}
-
-// innermost returns the size of residual below which the density is a power law.
-func (f *density) innermost(area float64) float64 {
-	scale := f.Sigma / f.rootPsi
-	if f.Family == noise.NIG {
-		return 1e-3 * min(scale, f.Sigma*f.Tau*area)
-	}
-	return 1e-7 * scale
 }
 
 // logSum adds up masses that are given by their logs, and their moments.

@@ -13,7 +13,7 @@
 // can be compared between families.
 //
 // It is flat inside the window, and cannot tell where to centre the residuals.
-// The objective therefore adds c(d) times a cap: a cubic that continues the log
+// The objective therefore adds c(d) times a cap: a polynomial that continues the log
 // density across the window. The cap is fixed along with the window, and so has
 // no say in the law.
 package censor
@@ -31,6 +31,10 @@ type Law struct {
 	Family         noise.Family
 	Tau, Sigma, Mu float64
 }
+
+// Steepness returns |μ|/σ². The log density falls at least twice as fast on its
+// short side.
+func (l Law) Steepness() float64 { return math.Abs(l.Mu) / l.Sigma / l.Sigma }
 
 // Moments are the expectations, given the data, of the sufficient statistics of
 // the law. For a censored site they average over the window.

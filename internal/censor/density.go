@@ -72,10 +72,11 @@ func (f *density) tabulate(lo, hi float64) {
 
 // smooth tells whether the log density bends little within the width of zero.
 func (f *density) smooth(area, width float64) bool {
+	shape := f.Tau * area
 	if f.Family == noise.NIG {
-		return f.Sigma*f.Tau*area > width/2
+		return width < f.Sigma*min(shape/1.5, math.Sqrt(shape))
 	}
-	return f.Tau*area > 1.5 // E(1/V) is then bounded
+	return shape > 1.5 && width < f.Sigma*f.rootPsi*math.Sqrt(shape) // E(1/V) is then bounded
 }
 
 func (f *density) bessel(order, x float64) besselk.Values {

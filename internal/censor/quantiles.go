@@ -40,10 +40,11 @@ func (l Law) Quantiles(areas []float64) []float64 {
 func (f *density) tails(areas []float64) (sizes []float64, tails [2][]float64) {
 	const groupRatio = 1.1 // areas this close are taken to be equal
 	shape, jump := f.Tau*areas[len(areas)-1], math.Hypot(1, f.skew)
-	ratio := math.Exp(-max(1e-4, min(0.01, 0.1/math.Sqrt(shape))))
 	largest := math.Abs(f.skew)*shape + jump*(10*math.Sqrt(shape)+50)
-	for size := largest; size > 1e-7*jump*math.Sqrt(f.Tau); size *= ratio {
+	for size := largest; size > 1e-7*jump*math.Sqrt(f.Tau); {
 		sizes = append(sizes, size)
+		// A skewed law of large shape is a narrow hump far from zero.
+		size *= 1 - max(1e-3, min(0.02, 0.05*jump/math.Sqrt(math.Abs(f.skew)*size)))
 	}
 	tails = [2][]float64{make([]float64, len(sizes)), make([]float64, len(sizes))}
 	var term Term

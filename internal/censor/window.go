@@ -42,7 +42,7 @@ type place struct {
 
 // cell is the window at one area and one width.
 type cell struct {
-	cap     [4]float64 // a cubic in d/width
+	cap     [6]float64 // a polynomial in d/width
 	level   float64    // log(P/∫c)
 	moments Moments
 	round   int // of level and moments; 0 if there is no cap yet
@@ -96,8 +96,11 @@ func (w *window) holds(i int, d float64) bool {
 	return w.width > 0 && !w.places[i].spared && math.Abs(d) < w.widthAt(i)
 }
 
-// Spares tells whether a site of the given area and the common width is spared.
-func (l *Likelihood) Spares(area float64) bool { return l.window.capped.smooth(area, l.window.width) }
+// Spares tells whether site i has no window.
+func (l *Likelihood) Spares(i int) bool { return l.window.width == 0 || l.window.places[i].spared }
+
+// Smooth tells whether a site of area 1 and the common width would be spared.
+func (l *Likelihood) Smooth() bool { return l.window.capped.smooth(1, l.window.width) }
 
 // Peak returns the width over which the law of [Likelihood.Censor] is smooth
 // about zero on the area 1, which for Laplace noise is none.
@@ -151,29 +154,45 @@ func (w *window) term(i int, t float64) Term {
 		c.moments.add(-blend, c.moments)
 		c.moments.add(blend, next.moments)
 	}
-	lift := c.cap[0] + t*(c.cap[1]+t*(c.cap[2]+t*c.cap[3]))
+	var lift, slope float64
+	for j := len(c.cap) - 1; j >= 0; j-- {
+		lift, slope = lift*t+c.cap[j], slope*t+lift
+	}
 	return Term{
 		Objective: c.level + lift,
 		Cap:       lift,
-		Slope:     (c.cap[1] + t*(2*c.cap[2]+3*t*c.cap[3])) / width,
+		Slope:     slope / width,
 		Precision: 2 * math.Abs(c.cap[2]) / (width * width),
 		Moments:   c.moments,
 	}
 }
 
-// cap returns the cubic in d/width that, added to the level of the window, meets
-// the log density in value and slope at ±joint.
-func (f *density) cap(area, width float64) [4]float64 {
+// cap returns the polynomial in d/width that, added to the level of the window, meets
+// the log density in value and slope at ±joint. A window is as wide as the data are
+// blurred, so a side of the density that is steeper than that is first eased.
+func (f *density) cap(area, width float64) [6]float64 {
+	if eased := math.Sqrt(math.Abs(f.Mu) * width); eased > f.Sigma {
+		law := f.Law
+		law.Sigma, f = eased, new(density)
+		f.set(law)
+	}
 	var above, below Term
 	f.at(&above, area, joint*width)
 	f.at(&below, area, -joint*width)
 	level, _ := f.average(area, width)
 	even, odd := (above.Objective+below.Objective)/2-level, (above.Objective-below.Objective)/2
 	evenSlope, oddSlope := width*(above.Slope-below.Slope)/2, width*(above.Slope+below.Slope)/2
-	return [4]float64{
-		even - evenSlope*joint/2,
-		(3*odd/joint - oddSlope) / 2,
-		evenSlope / (2 * joint),
-		(oddSlope - odd/joint) / (2 * joint * joint),
+	const square = joint * joint
+	tilt := (3*odd/joint - oddSlope) / 2
+
+	// The more of the window's mass lies in a spike at zero, the less the skewness may
+	// tilt the cap there. A multiple of t(1 − t²/joint²)² takes the rest of the tilt out.
+	excess := tilt * max(0, -math.Expm1(even))
+	return [6]float64{
+		0: even - evenSlope*joint/2,
+		1: tilt - excess,
+		2: evenSlope / (2 * joint),
+		3: ((oddSlope-odd/joint)/2 + 2*excess) / square,
+		5: -excess / (square * square),
 	}
 }

@@ -58,7 +58,7 @@ func (f *fitter) nextShape() float64 {
 // with the weights E(1/V), on residuals that are linear in them or nearly so.
 func (f *fitter) updateLocation() (bool, error) {
 	normal := f.gram(func(v []float64, i int) { floats.Scale(math.Sqrt(f.precision[i]), v) })
-	axes := slices.DeleteFunc(f.climber.Inside(), func(j int) bool { return j == Tau || j == Sigma || j == Mu })
+	axes := slices.DeleteFunc(f.climber.Inside(), isLaw)
 	step := newton.Solve(normal, f.climber.Grad, axes)
 	length := 1.0
 	for _, j := range axes {

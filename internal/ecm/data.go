@@ -16,6 +16,9 @@ import (
 // minSites is the fewest sites, beyond one for each covariate, that a fit takes.
 const minSites = 12
 
+// maxFractional bounds the values of which a fractional power keeps some thirty copies.
+const maxFractional = 1 << 24
+
 // data records how the fields were freed of their units. The fit sees
 //
 //	(x − centre)/scale − Σⱼ slopes[j]·qⱼ,
@@ -41,6 +44,10 @@ func (f *fitter) prepare() error {
 	var err error
 	if f.operator, err = whiten.New(f.Mesh, opts); err != nil {
 		return err
+	}
+	if size := len(f.Fields[0]) * (len(f.Fields) + len(f.Covariates)); size > maxFractional && f.operator.Fractional() {
+		return fault.TooLarge("the data and covariates have %d values; unless α is even and given, use at most %d",
+			size, maxFractional)
 	}
 	f.areas = slices.Repeat(f.operator.Areas, len(f.Fields))
 	if need := minSites + len(f.Covariates); len(f.areas) < need {

@@ -9,6 +9,7 @@ package ecm
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -32,6 +33,9 @@ const (
 	Trend
 )
 
+// isLaw tells whether a parameter shapes the law of the residuals. The others move them.
+func isLaw(j int) bool { return j == Tau || j == Sigma || j == Mu }
+
 // Problem is a fit whose sizes and numbers have been checked.
 type Problem struct {
 	Mesh       *fem.Mesh
@@ -50,14 +54,24 @@ type Problem struct {
 	Progress func(model sampler.Model, objective, width float64) // after each iteration
 }
 
-const (
-	maxIterations = 200 // of a stage
+// aim is how closely a stage seeks its maximum.
+type aim int
 
-	// A stage ends when a step promises less log-likelihood than its tolerance. One
-	// that can make no step has converged all the same if it promises under stalled.
-	roughTol = 0.05
-	finalTol = 1e-7
-	stalled  = 0.02
+const (
+	passing aim = iota // one ECM iteration does, if it gains little
+	rough
+	final
+)
+
+// tolerances has the gain in log-likelihood that a step must promise, for each aim.
+var tolerances = [...]float64{passing: 0.05, rough: 0.05, final: 1e-7}
+
+const (
+	maxIterations = 300  // of a fit, with its Gaussian start
+	littleGain    = 1e-3 // per site
+
+	// A stage that can make no step has converged if it was promised less than this.
+	stalled = 0.02
 )
 
 type fitter struct {
@@ -68,12 +82,15 @@ type fitter struct {
 	likelihood *censor.Likelihood
 	state
 
-	family    noise.Family // of the present stage
-	held      [Trend]bool  // Fixed, or put at a bound
-	climber   *newton.Climber
-	bounds    []newton.Axis // of the fit, which those of a stage lie within
-	converged bool
-	quiet     bool // iterations are not reported
+	family     noise.Family // of the present stage
+	climbing   noise.Family // of the climber
+	held       [Trend]bool  // Fixed, or put at a bound
+	climber    *newton.Climber
+	bounds     []newton.Axis // of the fit, which those of a stage lie within
+	aim        aim
+	converged  bool
+	iterations int
+	quiet      bool // iterations are not reported
 
 	spread   float64 // the SD of the Gaussian fit's residuals on the area 1
 	width    float64 // of the window
@@ -81,8 +98,9 @@ type fitter struct {
 	capSum   float64 // what the cap added to the objective when the stage began
 	gaussian float64 // the objective of the Gaussian fit
 
-	reported float64 // the width in the units of Λ
-	blurred  bool    // the window stopped at noise that no rounding explains
+	reported  float64   // the width in the units of Λ
+	settled   []landing // of the stages so far
+	blurWidth float64   // hides noise that no rounding explains; zero if there is none
 }
 
 // Fit returns the result of the problem. If ctx ends, it returns the best result
@@ -96,7 +114,9 @@ func Fit(ctx context.Context, p Problem) (*Result, error) {
 	if err == nil && p.Family != noise.Gaussian {
 		err = f.fitJumps()
 	}
-	if f.climber == nil {
+	// The Gaussian start can stand for any family, unless that has part of its law given.
+	started := f.climber != nil && (f.climbing == p.Family || !slices.Contains(p.Fixed[Tau:], true))
+	if err != nil && !(started && errors.Is(err, ctx.Err())) {
 		return nil, err
 	}
 	return f.result(err)
@@ -127,18 +147,22 @@ func (f *fitter) begin(y []float64, width float64) error {
 	if math.IsInf(climber.Value, 0) {
 		return errNoStart
 	}
-	f.climber, f.bounds, f.capSum = climber, slices.Clone(climber.Axes), f.total.Cap
+	f.climber, f.climbing, f.bounds, f.capSum = climber, f.family, slices.Clone(climber.Axes), f.total.Cap
 	return nil
 }
 
-// climb iterates until a step would gain less than tol.
-func (f *fitter) climb(tol float64) error {
-	f.converged = false
+// climb iterates until it has met its aim.
+func (f *fitter) climb(aim aim) error {
+	f.aim, f.converged = aim, false
+	before, tol := f.climber.Value, tolerances[aim]
 	if _, err := f.maximiseConditionally(); err != nil {
 		return err
 	}
-	for range maxIterations {
-		if err := f.report(); err != nil {
+	if aim == passing && f.climber.Value-before < littleGain*float64(len(f.d)) {
+		return f.report()
+	}
+	for {
+		if err := f.report(); err != nil || f.exhausted() {
 			return err
 		}
 		gain, moved, err := f.climber.Step(tol + 1e-13*float64(len(f.d)))
@@ -150,10 +174,13 @@ func (f *fitter) climb(tol float64) error {
 			return err
 		}
 	}
-	return f.report()
 }
 
+func (f *fitter) exhausted() bool { return f.iterations >= maxIterations }
+
+// report ends an iteration.
 func (f *fitter) report() error {
+	f.iterations++
 	if f.quiet {
 		return nil
 	}

@@ -26,6 +26,7 @@ type Result struct {
 	Sites     []int     // the vertices that count
 	Residuals []float64 // Λ − γτa at the sites, field after field
 	Area      float64   // of a typical site
+	Extent    float64   // the side of a cube as large as the sites
 	Jumps     float64   // the sum of τa over the sites
 
 	Step     float64 // that the data were rounded to
@@ -33,6 +34,9 @@ type Result struct {
 	Width    float64 // of the window, in Λ
 	Censored int
 	Blurred  bool // the data hold noise that Step does not explain
+
+	// Unsettled is zero, or the factor by which τ rose as the window narrowed.
+	Unsettled float64
 
 	GaussianSuffices bool // the family gains too little over the Gaussian one
 }
@@ -53,10 +57,12 @@ func (f *fitter) result(stopped error) (*Result, error) {
 	}
 	values := f.values()
 	r.Model, r.Coefficients = f.model(values), values[Trend:]
+	r.Extent = math.Pow(floats.Sum(f.operator.Areas)*f.operator.Area, 1/float64(f.Mesh.Dim()))
 	r.Jumps = f.theta[Tau] * floats.Sum(f.areas)
 	r.Residuals = floats.ScaleTo(f.slope, f.unit, f.d)
-	r.Step, r.Rounding = f.step, f.roundingWidth()/(roundingMargin*f.spread)
-	r.Width, r.Censored, r.Blurred = f.reported, f.likelihood.Censored(f.d), f.blurred
+	r.Step, r.Rounding = f.step, f.roundingShare()
+	r.Width, r.Censored, r.Blurred = f.reported, f.likelihood.Censored(f.d), f.blurWidth > 0
+	r.Unsettled = f.unsettled()
 	r.GaussianSuffices = f.Family != noise.Gaussian && r.Converged && !slices.Contains(f.Fixed[Tau:], true) &&
 		f.total.Objective-f.total.Cap < f.gaussian+f.evidence(2)
 	f.markBounds(r)
@@ -68,6 +74,18 @@ func (f *fitter) result(stopped error) (*Result, error) {
 	level, err := f.operator.ExactLogDet(f.theta[Kappa])
 	r.LogLikelihood += float64(len(f.d)) * f.theta[Alpha] * (level - f.level)
 	return r, err
+}
+
+// roundingShare returns the most that rounding moves a residual, over its SD: at
+// a typical site, or in the mean square over those that no window shields.
+func (f *fitter) roundingShare() float64 {
+	exposed := 0.0
+	for i, floor := range f.floors(1) {
+		if f.likelihood.Spares(i) {
+			exposed += floor * floor / f.areas[i] / float64(len(f.d))
+		}
+	}
+	return max(f.roundingWidth(), math.Sqrt(exposed)) / (roundingMargin * f.spread)
 }
 
 // markBounds marks the parameters at a bound, which have no standard error. One

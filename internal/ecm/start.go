@@ -54,53 +54,43 @@ func (f *fitter) fitGaussian() error {
 	mean, c2, _, _ := f.cumulants()
 	y[Sigma], y[Gamma] = math.Log(c2)/2, f.theta[Gamma]+mean
 
-	// Unless the data are nearly white, one stage does for a Gaussian result.
-	final := f.Family == noise.Gaussian
-	f.quiet = !final || guess > nearlyWhite/4.0
-	if err := f.gaussianStage(y, !f.quiet); err != nil || !final || !f.quiet {
+	// Iterations go unreported if they only make a start, or if κ may yet be moved
+	// to its bound, which lowers the objective.
+	if f.Family == noise.Gaussian && guess < nearlyWhite/4.0 {
+		return f.gaussianStage(y, final)
+	}
+	f.quiet = true
+	if err := f.gaussianStage(y, rough); err != nil || f.Family != noise.Gaussian {
 		return err
 	}
-	y, err := f.preferWhite()
-	if f.quiet = false; err != nil {
-		return err
-	}
-	return f.gaussianStage(y, true)
+	f.quiet = false
+	return f.stage(f.climber.Y, 0, final)
 }
 
-func (f *fitter) gaussianStage(y []float64, final bool) error {
+func (f *fitter) gaussianStage(y []float64, aim aim) error {
 	f.spread = math.Exp(y[Sigma])
 	if err := f.begin(y, 0); err != nil {
 		return err
 	}
-	err := f.climb(tolerance(final))
+	err := f.climb(aim)
 	f.spread, f.gaussian = math.Exp(f.climber.Y[Sigma]), f.climber.Value
 	return err
 }
 
-func tolerance(final bool) float64 {
-	if final {
-		return finalTol
-	}
-	return roughTol
-}
-
-// preferWhite returns the best coordinates, with κ put and held at its bound if
-// the data cannot tell the field from white noise.
-func (f *fitter) preferWhite() ([]float64, error) {
-	y := slices.Clone(f.climber.Y)
+// preferWhite returns y, or else y with κ put and held at its bound if the present
+// stage cannot tell the field from white noise.
+func (f *fitter) preferWhite(y []float64) ([]float64, error) {
 	if f.Fixed[Kappa] || y[Kappa] < bend(nearlyWhite) {
 		return y, nil
 	}
-	y[Kappa] = bend(maxShift)
-	if !f.Fixed[Alpha] {
-		y[Alpha] = f.Start[Alpha] / 2
-	}
-	white, err := f.climber.At(y)
-	if err != nil || white.Value < f.climber.Value-f.evidence(1) {
-		return f.climber.Y, err
+	white := slices.Clone(y)
+	white[Kappa], white[Alpha] = bend(maxShift), f.Start[Alpha]/2
+	point, err := f.climber.At(white)
+	if err != nil || point.Value < f.climber.Value-f.evidence(1) {
+		return y, err
 	}
 	f.held[Kappa], f.held[Alpha] = true, true
-	return y, nil
+	return white, nil
 }
 
 // cumulants returns the first four cumulants of the residuals, per unit area.
@@ -170,7 +160,7 @@ func (f *fitter) momentStarts() [][]float64 {
 	f.y[Tau] = bend(shape / shapeKnee)
 	byMean := f.withLaw(shape, sigma, mu, drift+mean-mu*shape)
 	byMedian := slices.Clone(byMean)
-	byMedian[Gamma] = drift + smallest(rates, len(rates)/2)
+	byMedian[Gamma] = drift + median(rates)
 	return [][]float64{byMean, byMedian}
 }
 

@@ -25,20 +25,26 @@ func (f *fitter) covariance() (*mat.SymDense, error) {
 	}
 	axes, n := f.climber.Inside(), len(f.y)
 	variance, toValues := f.scoreVariance(), f.derivative(f.toValues)
-	motion, deltas := f.gram(func([]float64, int) {}), make([]float64, n)
-	for _, j := range axes {
-		axis := f.climber.Axes[j]
-		if deltas[j] = axis.Delta; j != Tau && j != Sigma && j != Mu {
-			deltas[j] = min(chord*f.grain*math.Sqrt(float64(len(f.d))/motion.At(j, j)), axis.Reach/20)
+	motion, response := f.gram(func([]float64, int) {}), mat.NewDense(n, n, nil)
+	// A chord can cross a narrow ridge, and the curvature is then taken closer in.
+	for _, reach := range []float64{chord, chord / 30} {
+		deltas := make([]float64, n)
+		for _, j := range axes {
+			axis := f.climber.Axes[j]
+			if deltas[j] = axis.Delta; !isLaw(j) {
+				deltas[j] = reach * min(f.grain*math.Sqrt(float64(len(f.d))/motion.At(j, j)), axis.Reach/5)
+			}
 		}
-	}
-	curvature, err := f.climber.Curvature(axes, deltas)
-	if err != nil {
-		return nil, err
-	}
-	response := mat.NewDense(n, n, nil)
-	for i := range n {
-		response.SetRow(i, newton.Solve(curvature, toValues.RawRowView(i), axes))
+		curvature, err := f.climber.Curvature(axes, deltas)
+		if err != nil {
+			return nil, err
+		}
+		for i := range n {
+			response.SetRow(i, newton.Solve(curvature, toValues.RawRowView(i), axes))
+		}
+		if !math.IsNaN(mat.Sum(response)) {
+			break
+		}
 	}
 	return congruent(response, variance), nil
 }

@@ -24,8 +24,23 @@ func (c *Climber) measure() error {
 		addColumn(h, j, c.Point, p)
 	}
 	c.curvature, c.updates = h, 0
+	c.liftDiagonal(free)
 	makePositive(h, free)
 	return nil
+}
+
+// liftDiagonal mends a pair of axes that form a saddle because one of them hardly
+// matters by itself. The step would be all along that one, and be cut to nothing.
+func (c *Climber) liftDiagonal(axes []int) {
+	h := c.curvature
+	for _, i := range axes {
+		for _, j := range axes {
+			cross, ratio := math.Abs(h.At(i, j)), c.Axes[i].Reach/c.Axes[j].Reach
+			if cross*cross > 4*math.Abs(h.At(i, i)*h.At(j, j)) && ratio < math.Inf(1) {
+				h.SetSym(j, j, max(math.Abs(h.At(j, j)), cross*ratio))
+			}
+		}
+	}
 }
 
 // Curvature returns −Hessian on the given axes, from central differences that

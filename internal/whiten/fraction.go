@@ -28,7 +28,7 @@ type fraction struct {
 
 func (o *Operator) fraction(ctx context.Context, k, q float64) (fraction, error) {
 	f := fraction{columns: o.columns, whole: q == 0}
-	if !o.fractional() {
+	if !o.Fractional() {
 		return f, nil
 	}
 	top := slices.Max(o.spread)

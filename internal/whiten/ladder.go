@@ -129,7 +129,7 @@ func (o *Operator) rung(ctx context.Context, j int) (rung, error) {
 		return rung{}, err
 	}
 	r := rung{excess: level - math.Log1p(k)}
-	if o.fractional() {
+	if o.Fractional() {
 		for _, x := range o.columns {
 			solved := floats.MulTo(make([]float64, len(x)), o.areas, x)
 			o.ladder.factor.SolveVec(solved, solved)

@@ -23,13 +23,14 @@ func (o *Operator) rings() int {
 	switch {
 	case p == 0:
 		return anyPowerRings
-	case o.fractional():
+	case o.Fractional():
 		return int(math.Ceil(p)) + fadeRings
 	}
 	return int(p)
 }
 
-func (o *Operator) fractional() bool {
+// Fractional tells whether powers that are not whole may be asked for.
+func (o *Operator) Fractional() bool {
 	return o.opts.Power == 0 || o.opts.Power != math.Floor(o.opts.Power)
 }
 
