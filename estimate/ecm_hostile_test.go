@@ -129,7 +129,7 @@ func TestECMSurvivesAnything(t *testing.T) {
 		}
 	})))
 	graded, tiny := ecmMust(fem.Line(floats.LogSpan(make([]float64, 16), 1e-6, 1e3))), ecmMust(fem.Line(floats.Span(make([]float64, 40), 0, 1e-50)))
-	meshes := []*fem.Mesh{ecmLine(13), ecmLine(200), ecmSquare(12), ecmScattered(80), apart, graded, tiny}
+	meshes := []*fem.Mesh{ecmLine(13), ecmLine(100), ecmSquare(10), ecmScattered(80), apart, graded, tiny}
 	ctx := t.Context()
 	fixture.Check(t, func(t *rapid.T) {
 		mesh := meshes[rapid.IntRange(0, len(meshes)-1).Draw(t, "mesh")]

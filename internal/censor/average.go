@@ -15,7 +15,7 @@ var panelRatios = [...]float64{8, 64, 4096}
 // node is a point of a quadrature rule, in widths.
 type node struct{ t, weight float64 }
 
-type rule [7]node
+type rule [6]node
 
 // taperRule is Gauss and Legendre's for ∫c dt over the taper, and panelRules are
 // theirs for ∫dt over a panel that ends at 1, taken in log t.

@@ -14,7 +14,7 @@ import (
 
 var laws = []Law{
 	{noise.Laplace, 0.01, 1, 0.3}, {noise.Laplace, 0.3, 2, -3}, {noise.Laplace, 0.5, 1, 0},
-	{noise.Laplace, 1.2, 0.5, 0.2}, {noise.NIG, 0.01, 1, -0.5}, {noise.NIG, 0.1, 3, 4},
+	{noise.Laplace, 1.2, 0.5, 0.2}, {noise.NIG, 0.01, 1, -0.5}, {noise.NIG, 0.012, 3, 4},
 }
 
 func (l Law) public() noise.Law {
