@@ -52,6 +52,12 @@ type LatentFit struct {
 	// Gaussian one, written in the family asked for with μ = 0 and a vast τ.
 	NearGaussian bool
 
+	// GaussianShare is the weight that predictions give to the Gaussian fit beside
+	// Model, as a guard against sharp peaks that few points cannot confirm. It is 0.3
+	// up to 500 points and falls to 0 at 1,000. It is 0 if Model is itself Gaussian or
+	// near it, and [PredictOptions] can leave it out.
+	GaussianShare float64
+
 	// LogLikelihood is exact for a Gaussian or NearGaussian fit. Otherwise it has no
 	// closed form and is NaN: compare families with [CrossValidate].
 	LogLikelihood float64
@@ -157,8 +163,8 @@ func fitSurvey(ctx context.Context, mesh *fem.Mesh, s survey.Survey, o LatentOpt
 		Model: latentModel(result.Parameters, scale), NoiseSD: result.NoiseSD * scale,
 		NearGaussian: result.NearGaussian, LogLikelihood: result.LogLikelihood + logJacobian,
 		Iterations: result.Iterations, Converged: err == nil, Shortfall: result.Shortfall,
-		MonteCarloError: result.MonteCarloError,
-		posterior:       &latentPosterior{Ensemble: result.Ensemble, units: units, workers: o.Workers},
+		MonteCarloError: result.MonteCarloError, GaussianShare: result.Posterior.Share,
+		posterior: &latentPosterior{Blend: result.Posterior, units: units, workers: o.Workers},
 	}
 	if !fit.setCoefficients() || fit.Model.Validate(mesh.Dim()) != nil || min(fit.NoiseSD, fit.Model.Noise.Sigma) < 0x1p-1022 {
 		return nil, fault.Invalid("the estimates overflow or underflow in these units; rescale the values, covariates or coordinates")
@@ -176,10 +182,11 @@ func latentModel(at latent.Parameters, scale float64) sampler.Model {
 
 // setCoefficients sets them and their standard errors, and reports whether all are finite.
 func (f *LatentFit) setCoefficients() bool {
-	units := f.posterior.units
-	rows, sizes := units.Coefficients()
+	model := *f.posterior
+	model.Share = 0
+	rows, sizes := model.units.Coefficients()
 	for c, size := range sizes {
-		mean, sd := f.posterior.moments(rows, c, 0)
+		mean, sd := model.moments(krige.Target{Rows: rows}, c)
 		if mean, sd = mean/size, sd/size; !predictable(mean, sd) {
 			return false
 		}

@@ -55,6 +55,9 @@ func (f *LatentFit) addNotes(noiseAtBound bool) {
 	} else if f.Model.Noise.Family != noise.Gaussian && !math.IsNaN(f.LogLikelihood) {
 		note("The fit stopped before it had an estimate of τ, so this is a Gaussian fit.")
 	}
+	if f.GaussianShare > 0 {
+		note("With so few points, predictions give the Gaussian fit a weight of %.2g.", f.GaussianShare)
+	}
 	extent, dim := f.posterior.Extent, f.posterior.Mesh.Dim()
 	law := f.Model.Noise
 	fieldSD := math.Hypot(law.Sigma, law.Mu) * math.Sqrt(law.Tau) / extent.Scale(f.Model.Kappa)

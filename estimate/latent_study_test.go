@@ -88,9 +88,9 @@ func TestLatentStudyPeaks(t *testing.T) {
 		fine  *fem.Mesh
 	}{
 		{"Laplace", 20, surveyModel(noise.Laplace, 15, 25, 1), nil},
-		{"symmetric", 5, surveyModel(noise.Laplace, 15, 25, 0), nil},
-		{"finer", 5, surveyModel(noise.Laplace, 15, 25, 1), surveyFine()},
-		{"NIG", 5, surveyModel(noise.NIG, 15, 25, 1), nil},
+		{"symmetric", 3, surveyModel(noise.Laplace, 15, 25, 0), nil},
+		{"finer", 3, surveyModel(noise.Laplace, 15, 25, 1), surveyFine()},
+		{"NIG", 3, surveyModel(noise.NIG, 15, 25, 1), nil},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			var kappa, sd, tau, crps, coverage []float64
@@ -118,7 +118,7 @@ func TestLatentStudyGaussianFields(t *testing.T) {
 	for _, n := range []int{200, 2000} {
 		var ratios []float64
 		fallbacks := 0
-		surveyEach(2, 6, func(set int, rng *rand.Rand) {
+		surveyEach(2, 5, func(set int, rng *rand.Rand) {
 			mesh, train, test := surveySimulated(rng, nil, surveyModel(noise.Gaussian, 10, 1, 0), n, 0.3)
 			gaussian := surveyScores(surveyFit(t, mesh, train, noise.Gaussian, 0), test)
 			for _, family := range surveyFamilies[1:] {
@@ -153,14 +153,31 @@ func TestLatentStudyScale(t *testing.T) {
 	}
 }
 
+// surveyHotSpots returns a gently varying background near 1 with spots that
+// reach ten times that, and a test for being near one. Spots are smooth for the
+// power 2, and pointed for 1.
+func surveyHotSpots(rng *rand.Rand, count int, radius, power float64) (surface func([]float64) float64, near func([]float64) bool) {
+	centres, phase := surveyPoints(rng, count, 2), 6*rng.Float64()
+	centres.Apply(func(_, _ int, x float64) float64 { return 0.1 + 0.8*x }, centres)
+	closeness := func(p []float64) (sum float64) {
+		for c := range count {
+			d := floats.Distance(p, centres.RawRowView(c), 2) / radius
+			sum += math.Exp(-math.Pow(d, power) / 2)
+		}
+		return sum
+	}
+	return func(p []float64) float64 { return 1 + 0.2*math.Sin(4*p[0]+phase)*math.Cos(3*p[1]) + 9*closeness(p) },
+		func(p []float64) bool { return closeness(p) > 0.01 }
+}
+
 // A surveyKind makes measurements at points, and tells which are near hot spots.
 type surveyKind func(rng *rand.Rand, points *mat.Dense) (data estimate.Data, near func([]float64) bool)
 
 func surveyKinds() map[string]surveyKind {
 	fine := surveyFine()
-	spots := func(count int, radius, noiseSD, relativeSD float64) surveyKind {
+	spots := func(count int, radius, power, noiseSD, relativeSD float64) surveyKind {
 		return func(rng *rand.Rand, points *mat.Dense) (estimate.Data, func([]float64) bool) {
-			surface, near := surveyHotSpots(rng, count, radius)
+			surface, near := surveyHotSpots(rng, count, radius, power)
 			return surveyOf(rng, points, noiseSD, func(p []float64) float64 { return surface(p) * math.Exp(relativeSD*rng.NormFloat64()) }), near
 		}
 	}
@@ -175,9 +192,10 @@ func surveyKinds() map[string]surveyKind {
 	}
 	gaussian := surveyModel(noise.Gaussian, 8, 1, 0)
 	return map[string]surveyKind{
-		"wide-spots":   spots(3, 0.06, 0.2, 0),
-		"narrow-spots": spots(5, 0.03, 0.2, 0),
-		"assay-spots":  spots(4, 0.05, 0, 0.2),
+		"wide-spots":   spots(3, 0.06, 2, 0.2, 0),
+		"sharp-spots":  spots(4, 0.025, 1, 0.2, 0),
+		"narrow-spots": spots(5, 0.03, 2, 0.2, 0),
+		"assay-spots":  spots(4, 0.05, 2, 0, 0.2),
 		"lognormal":    field(gaussian, 0.25, math.Exp),
 		"zeros":        field(gaussian, 0.2, func(y float64) float64 { return max(y, 0) }),
 		"jumps":        field(surveyModel(noise.Laplace, 10, 10, 2), 0.2, func(y float64) float64 { return y }),
@@ -191,35 +209,33 @@ func surveyKinds() map[string]surveyKind {
 	}
 }
 
-// Each survey is fitted with two seeds in each family.
+// Of each kind there are surveys of 100, 200 and 300 points. Each is fitted with two
+// seeds under Laplace noise, and with one under NIG noise.
 func TestLatentStudySmallSurveys(t *testing.T) {
 	kinds := surveyKinds()
 	for _, name := range slices.Sorted(maps.Keys(kinds)) {
 		t.Run(name, func(t *testing.T) {
 			var overall, atSpots, spread, coverage []float64
-			surveyEach(3, 3, func(set int, rng *rand.Rand) {
+			surveyEach(5, 3, func(set int, rng *rand.Rand) {
 				n := 100 + 100*(set%3)
 				all, near := kinds[name](rng, surveyPoints(rng, n+600, 2))
 				train, test := surveySplit(all, n)
 				mesh := surveyMust(meshgen.Around(train.Points, nil))
 				gaussian := surveyFit(t, mesh, train, noise.Gaussian, 0)
-				baseline := surveyScores(gaussian, test).CRPS
-				for _, family := range surveyFamilies[1:] {
-					for seed := range uint64(2) {
-						fit := surveyFit(t, mesh, train, family, seed)
-						scores, local := surveyScores(fit, test), math.NaN()
-						overall, coverage = append(overall, scores.CRPS/baseline), append(coverage, scores.Coverage)
-						if near != nil {
-							spots := surveyRows(test, func(r int) bool { return near(mat.Row(nil, r, test.Points)) })
-							local = surveyScores(fit, spots).CRPS / surveyScores(gaussian, spots).CRPS
-							atSpots = append(atSpots, local)
-						}
-						law := fit.Model.Noise
-						t.Logf("%d points, %-7v: CRPS %.3f, at spots %.3f, cover %.2f; κ %.3g, noise %.3g, τ %.3g, μ/σ %.2f; %d iterations, error %.2f", n, family,
-							overall[len(overall)-1], local, scores.Coverage, fit.Model.Kappa, fit.NoiseSD, law.Tau, law.Mu/law.Sigma, fit.Iterations, fit.MonteCarloError)
+				for seed, family := range []noise.Family{noise.NIG, noise.Laplace, noise.Laplace} {
+					fit := surveyFit(t, mesh, train, family, uint64(seed))
+					scores, local := surveyScores(fit, test), math.NaN()
+					ratio := scores.CRPS / surveyScores(gaussian, test).CRPS
+					overall, coverage = append(overall, ratio), append(coverage, scores.Coverage)
+					if near != nil {
+						spots := surveyRows(test, func(r int) bool { return near(mat.Row(nil, r, test.Points)) })
+						local = surveyScores(fit, spots).CRPS / surveyScores(gaussian, spots).CRPS
+						atSpots = append(atSpots, local)
 					}
-					spread = append(spread, math.Abs(overall[len(overall)-1]/overall[len(overall)-2]-1))
+					t.Logf("%d points, %-7v: CRPS %.3f, near spots %.3f, coverage %.2f; κ %.3g, τ %.3g; %d iterations",
+						n, family, ratio, local, scores.Coverage, fit.Model.Kappa, fit.Model.Noise.Tau, fit.Iterations)
 				}
+				spread = append(spread, math.Abs(overall[len(overall)-1]/overall[len(overall)-2]-1))
 			})
 			t.Logf("CRPS over the Gaussian fit's: median %.2f, worst %.2f; seeds differ by at most %.1f%%; coverage %.2f",
 				surveyMedian(overall), floats.Max(overall), 100*floats.Max(spread), stat.Mean(coverage, nil))

@@ -56,7 +56,7 @@ func TestLatentFindsJumps(t *testing.T) {
 			activity *= law.Sigma / model.Noise.Sigma
 		}
 		if math.Abs(fit.Model.Kappa/10-1) > 0.25 || math.Abs(fit.NoiseSD/0.2-1) > 0.1 || !(0.5 < activity && activity < 2) ||
-			law.Family != family || law.Mu <= 0 || law.Gamma != -law.Mu || fit.NearGaussian || fit.MonteCarloError > 0.2 {
+			law.Family != family || law.Mu <= 0 || law.Gamma != -law.Mu || fit.NearGaussian || fit.GaussianShare != 0 || fit.MonteCarloError > 0.2 {
 			t.Errorf("the truth is %+v, and the fit\n%v", model, fit)
 		}
 		if scores.CRPS >= surveyScores(gaussian, test).CRPS || math.Abs(scores.Coverage-0.9) > 0.06 {
@@ -227,7 +227,8 @@ func TestPredictLawMatchesItsDraws(t *testing.T) {
 	if testing.Short() {
 		count = 300
 	}
-	p := surveyPredict(surveyKinksFit(), estimate.Data{Points: mat.NewDense(3, 1, []float64{0.31, 0.52, 1.1})}, false)
+	points := mat.NewDense(3, 1, []float64{0.31, 0.52, 1.1})
+	p := surveyPredict(surveyKinksFit(), estimate.Data{Points: points}, true)
 	draws, n := mat.NewDense(count, 3, nil), float64(count)
 	for index := range count {
 		surveyMust(p.Draw(draws.RawRowView(index), index))
@@ -246,8 +247,21 @@ func TestPredictLawMatchesItsDraws(t *testing.T) {
 		}
 	}
 	// Beyond the data there may be a jump. For a normal law this ratio is 3.45.
+	p = surveyMust(surveyKinksFit().Predict(context.Background(), points, nil, &estimate.PredictOptions{ModelOnly: true}))
 	if tails := (p.Quantile(2, 0.99) - p.Quantile(2, 0.01)) / (p.Quantile(2, 0.75) - p.Quantile(2, 0.25)); tails < 5 {
 		t.Errorf("the central 98%% is only %v times as wide as the central half", tails)
+	}
+}
+
+func TestPredictBlendsInTheGaussianFit(t *testing.T) {
+	mesh, train, test := surveyKinks()
+	fit := surveyKinksFit()
+	blend, gaussian := surveyPredict(fit, test, true), surveyPredict(surveyFit(t, mesh, train, noise.Gaussian, 0), test, true)
+	model := surveyMust(fit.Predict(context.Background(), test.Points, nil, &estimate.PredictOptions{Observed: true, ModelOnly: true}))
+	for i, y := range test.Values {
+		if want := 0.3*gaussian.Survival(i, y) + 0.7*model.Survival(i, y); fit.GaussianShare != 0.3 || math.Abs(blend.Survival(i, y)-want) > 1e-12 {
+			t.Fatalf("with the share %v, point %d has the survival %v, want %v", fit.GaussianShare, i, blend.Survival(i, y), want)
+		}
 	}
 }
 

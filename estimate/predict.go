@@ -18,8 +18,9 @@ import (
 
 // PredictOptions adjust [LatentFit.Predict]. Nil means the zero value.
 type PredictOptions struct {
-	Observed bool   // include the measurement noise
-	Seed     uint64 // of [Prediction.Draw]
+	Observed  bool   // include the measurement noise
+	ModelOnly bool   // leave out the fit's GaussianShare
+	Seed      uint64 // of [Prediction.Draw]
 }
 
 // A Prediction is the law of intercept + covariates·β + field at some points,
@@ -28,28 +29,28 @@ type PredictOptions struct {
 //
 // For a Gaussian fit the law is exact. Otherwise it is the mixture of the exact
 // normal laws given each of up to 200 draws of the weights V, which resolves skew
-// and heavy tails down to probabilities of about 0.005.
+// and heavy tails down to probabilities of about 0.005. In a small survey the
+// Gaussian fit has a share in that mixture: see [LatentFit].
 //
 // Methods that take the index i of a point return NaN unless 0 ≤ i < Len.
 type Prediction struct {
-	posterior *latentPosterior
-	rows      krige.Rows
-	noiseVar  float64 // in standard units
+	posterior latentPosterior
+	target    krige.Target
 	seed      uint64
 	mean, sd  []float64
 }
 
-// A latentPosterior is an ensemble with the units of its data.
+// A latentPosterior is a posterior with the units of its data.
 type latentPosterior struct {
-	*krige.Ensemble
+	krige.Blend
 	units   *survey.Units
 	workers int
 }
 
 // moments returns the mean and SD at row r, in the units of the data.
-func (p *latentPosterior) moments(rows krige.Rows, r int, noiseVar float64) (mean, sd float64) {
-	mean, variance := p.Law(rows, r, noiseVar).Moments()
-	return p.units.Trend(rows, r) + p.units.Scale()*mean, p.units.Scale() * math.Sqrt(variance)
+func (p *latentPosterior) moments(t krige.Target, r int) (mean, sd float64) {
+	mean, variance := p.Law(t, r).Moments()
+	return p.units.Trend(t.Rows, r) + p.units.Scale()*mean, p.units.Scale() * math.Sqrt(variance)
 }
 
 func predictable(mean, sd float64) bool { return math.Abs(mean)+sd <= math.MaxFloat64 }
@@ -86,15 +87,15 @@ func (p *latentPosterior) predict(ctx context.Context, places survey.Survey, opt
 		return nil, err
 	}
 	n := rows.Len()
-	pred := &Prediction{posterior: p, rows: rows, seed: opts.Seed, mean: make([]float64, n), sd: make([]float64, n)}
-	if sd := p.Priors[0].NoiseSD; opts.Observed {
-		pred.noiseVar = sd * sd
+	pred := &Prediction{posterior: *p, target: krige.Target{Rows: rows, Observed: opts.Observed}, seed: opts.Seed, mean: make([]float64, n), sd: make([]float64, n)}
+	if opts.ModelOnly {
+		pred.posterior.Share = 0
 	}
 	const batch = 1024
 	parallel.For(p.workers, (n+batch-1)/batch, func(_, b int) {
 		if ctx.Err() == nil {
 			for r := b * batch; r < min((b+1)*batch, n); r++ {
-				pred.mean[r], pred.sd[r] = p.moments(rows, r, pred.noiseVar)
+				pred.mean[r], pred.sd[r] = pred.posterior.moments(pred.target, r)
 			}
 		}
 	})
@@ -138,7 +139,7 @@ func (p *Prediction) StdDev(i int) float64 {
 // law returns the value at point i as origin + scale·standard.
 func (p *Prediction) law(i int) (standard mixture.Mixture, origin, scale float64) {
 	units := p.posterior.units
-	return p.posterior.Law(p.rows, i, p.noiseVar), units.Trend(p.rows, i), units.Scale()
+	return p.posterior.Law(p.target, i), units.Trend(p.target.Rows, i), units.Scale()
 }
 
 // Quantile returns the level that the value at point i stays below with
@@ -195,12 +196,12 @@ func (p *Prediction) Draw(dst []float64, index int) ([]float64, error) {
 	}
 	// The fit takes its random numbers from the other end of the range of indices.
 	rng := rand.New(stream.New(p.seed, ^uint64(index)))
-	if err := p.posterior.Draw(dst, p.rows, rng); err != nil {
+	if err := p.posterior.Draw(dst, p.target, rng); err != nil {
 		return nil, fmt.Errorf("estimate: %w", err)
 	}
-	units, noiseSD := p.posterior.units, math.Sqrt(p.noiseVar)
+	units := p.posterior.units
 	for r, x := range dst {
-		dst[r] = units.Trend(p.rows, r) + units.Scale()*(x+noiseSD*rng.NormFloat64())
+		dst[r] = units.Trend(p.target.Rows, r) + units.Scale()*x
 	}
 	return dst, nil
 }

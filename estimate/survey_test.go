@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lapfield/lapfield/estimate"
@@ -125,20 +124,4 @@ func surveyModel(family noise.Family, kappa, tau, muOverSigma float64) sampler.M
 // surveySplit returns the first n rows of data, and the rest.
 func surveySplit(data estimate.Data, n int) (train, test estimate.Data) {
 	return surveyRows(data, func(r int) bool { return r < n }), surveyRows(data, func(r int) bool { return r >= n })
-}
-
-// surveyHotSpots returns a gently varying background near 1 with spots of the
-// given radius that reach ten times that, and a test for being near one.
-func surveyHotSpots(rng *rand.Rand, count int, radius float64) (surface func([]float64) float64, near func([]float64) bool) {
-	centres, phase := surveyPoints(rng, count, 2), 6*rng.Float64()
-	centres.Apply(func(_, _ int, x float64) float64 { return 0.1 + 0.8*x }, centres)
-	closeness := func(p []float64) (sum float64) {
-		for c := range count {
-			d := floats.Distance(p, centres.RawRowView(c), 2) / radius
-			sum += math.Exp(-d * d / 2)
-		}
-		return sum
-	}
-	return func(p []float64) float64 { return 1 + 0.2*math.Sin(4*p[0]+phase)*math.Cos(3*p[1]) + 9*closeness(p) },
-		func(p []float64) bool { return closeness(p) > 0.01 }
 }

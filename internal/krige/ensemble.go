@@ -72,17 +72,17 @@ func (e *Ensemble) Set(member int, p *Posterior) {
 
 func (e *Ensemble) row(table []float64, i int) []float64 { return table[i*e.room:][:len(e.Priors)] }
 
-// Law returns the law of Xβ + Φx at location r of rows, plus independent normal
-// noise of the given variance.
-func (e *Ensemble) Law(rows Rows, r int, noiseVar float64) mixture.Mixture {
-	vertices, phi := Row(rows.Basis, r)
-	law, sum := make(mixture.Mixture, len(e.Priors)), make([]float64, len(e.Priors))
+// appendLaw appends the members' laws at row r, with the given total weight.
+func (e *Ensemble) appendLaw(dst mixture.Mixture, weight float64, t Target, r int) mixture.Mixture {
+	vertices, phi := Row(t.Basis, r)
+	dst = append(dst, make(mixture.Mixture, len(e.Priors))...)
+	law, sum := dst[len(dst)-len(e.Priors):], make([]float64, len(e.Priors))
 	combine := func(table []float64) []float64 {
 		clear(sum)
 		for a, i := range vertices {
 			floats.AddScaled(sum, phi[a], e.row(table, i))
 		}
-		for c, column := range rows.Design {
+		for c, column := range t.Design {
 			floats.AddScaled(sum, column[r], e.row(table, len(e.Areas)+c))
 		}
 		return sum
@@ -94,7 +94,8 @@ func (e *Ensemble) Law(rows Rows, r int, noiseVar float64) mixture.Mixture {
 		}
 	}
 	for m, v := range sum {
-		law[m].Var = max(v, 0) + noiseVar
+		sd := t.noiseSD(e.Priors[m])
+		law[m] = mixture.Normal{Weight: weight / float64(len(law)), Var: max(v, 0) + sd*sd}
 	}
 	for _, table := range e.trend {
 		for m, v := range combine(table) {
@@ -104,11 +105,11 @@ func (e *Ensemble) Law(rows Rows, r int, noiseVar float64) mixture.Mixture {
 	for m, v := range combine(e.mean) {
 		law[m].Mean = v
 	}
-	return law
+	return dst
 }
 
-// Draw sets dst to a joint draw of Xβ + Φx at rows.
-func (e *Ensemble) Draw(dst []float64, rows Rows, rng *rand.Rand) error {
+// draw sets dst to a joint draw at t.
+func (e *Ensemble) draw(dst []float64, t Target, rng *rand.Rand) error {
 	d, ok := e.drawers.Get().(*drawer)
 	if !ok {
 		d = &drawer{e.NewPosterior(1), -1, make([]float64, len(e.Areas)+len(e.Design))}
@@ -121,8 +122,8 @@ func (e *Ensemble) Draw(dst []float64, rows Rows, rng *rand.Rand) error {
 	}
 	d.Draw(d.state, rng)
 	for r := range dst {
-		dst[r] = Dot(rows.Basis, r, d.state)
-		for c, column := range rows.Design {
+		dst[r] = Dot(t.Basis, r, d.state) + t.noiseSD(d.prior)*rng.NormFloat64()
+		for c, column := range t.Design {
 			dst[r] += column[r] * d.state[len(e.Areas)+c]
 		}
 	}

@@ -24,7 +24,7 @@ type Options struct {
 // Result is a fit and its posterior.
 type Result struct {
 	Parameters
-	Ensemble        *krige.Ensemble
+	Posterior       krige.Blend // with a share of the Gaussian fit's
 	Iterations      int
 	LogLikelihood   float64 // NaN unless the posterior is Gaussian
 	Shortfall       float64 // of the log-likelihood from its maximum, as estimated
@@ -79,8 +79,8 @@ func (f *fitter) keepGaussian() {
 	if f.Family != noise.Gaussian {
 		at[logTau] = math.Log(1e6 / f.post.Extent.Area)
 	}
-	f.Parameters, f.Ensemble = at.parameters(f.Family), f.post.NewEnsemble(1)
-	f.Ensemble.Set(0, f.post)
+	f.Parameters, f.Posterior.Ensemble = at.parameters(f.Family), f.post.NewEnsemble(1)
+	f.Posterior.Set(0, f.post)
 	f.NoiseAtBound = f.noiseAtBound()
 }
 
@@ -100,11 +100,19 @@ func (f *fitter) fitWeights(ctx context.Context) error {
 	a.team.set(at)
 	ensemble, stopped := a.team.sample(ctx)
 	if ensemble != nil {
-		f.Parameters, f.Ensemble, f.LogLikelihood = at, ensemble, math.NaN()
+		f.Parameters, f.LogLikelihood = at, math.NaN()
+		f.Posterior = krige.Blend{Ensemble: ensemble, Other: f.Posterior.Ensemble, Share: gaussianShare(f.post.Len())}
 		f.MonteCarloError, f.NoiseAtBound = ensemble.MonteCarloError(len(a.team.chains)), f.noiseAtBound()
 	}
 	return cmp.Or(stopped, err)
 }
+
+// gaussianShare returns the weight of the Gaussian fit in predictions from n
+// measurements. A few cannot tell a smooth hill from a far higher spike between
+// them, yet the model is sure of the spike. By the convexity of the CRPS, a share w
+// takes back about 2w of such a loss, and costs only w² of the gain where the model
+// is right.
+func gaussianShare(n int) float64 { return 0.3 * min(max(1000-float64(n), 0)/500, 1) }
 
 // mayIterate returns the reason, if any, to stop before another iteration.
 func (f *fitter) mayIterate(ctx context.Context) error {

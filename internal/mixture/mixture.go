@@ -1,4 +1,4 @@
-// Package mixture evaluates mixtures of normal laws with equal weights.
+// Package mixture evaluates mixtures of normal laws.
 package mixture
 
 import (
@@ -7,32 +7,31 @@ import (
 	"gonum.org/v1/gonum/mathext"
 )
 
-// Normal is one component. Its variance is positive.
-type Normal struct{ Mean, Var float64 }
+// Normal is one component. Its weight and variance are positive.
+type Normal struct{ Weight, Mean, Var float64 }
 
-// Mixture gives each of its components, of which it has at least one, the same
-// weight.
+// Mixture has components whose weights sum to 1.
 type Mixture []Normal
 
 // Moments returns the mean and the variance.
 func (m Mixture) Moments() (mean, variance float64) {
 	for _, c := range m {
-		mean += c.Mean
+		mean += c.Weight * c.Mean
 	}
-	mean /= float64(len(m))
 	for _, c := range m {
-		variance += c.Var + (c.Mean-mean)*(c.Mean-mean)
+		variance += c.Weight * (c.Var + (c.Mean-mean)*(c.Mean-mean))
 	}
-	return mean, variance / float64(len(m))
+	return mean, variance
 }
 
 // Survival returns P(X > x), to full relative accuracy in the upper tail.
 func (m Mixture) Survival(x float64) float64 {
-	var sum float64
+	var sum, total float64 // the total is 1 but for rounding
 	for _, c := range m {
-		sum += math.Erfc((x - c.Mean) / math.Sqrt(2*c.Var))
+		sum += c.Weight * (math.Erfc((x-c.Mean)/math.Sqrt(2*c.Var)) / 2)
+		total += c.Weight
 	}
-	return sum / float64(2*len(m))
+	return sum / total
 }
 
 // Quantile returns the x with P(X ≤ x) = p, or NaN unless 0 ≤ p ≤ 1.
@@ -88,26 +87,24 @@ func (m Mixture) lowerTail(sign, x float64) (cdf, density float64) {
 	for _, c := range m {
 		scale := 1 / math.Sqrt(2*c.Var)
 		z := (sign*c.Mean - x) * scale
-		cdf += math.Erfc(z)
-		density += scale * math.Exp(-z*z)
+		cdf += c.Weight * math.Erfc(z)
+		density += c.Weight * scale * math.Exp(-z*z)
 	}
-	n := float64(len(m))
-	return cdf / (2 * n), density / (n * math.SqrtPi)
+	return cdf / 2, density / math.SqrtPi
 }
 
 // CRPS returns the continuous ranked probability score E|X − y| − ½E|X − X′|.
 // Its cost is quadratic in the number of components.
 func (m Mixture) CRPS(y float64) float64 {
-	var miss, spread float64
+	var score float64
 	for i, c := range m {
-		miss += meanAbs(c.Mean-y, c.Var)
-		spread += math.Sqrt(c.Var / math.Pi)
+		spread := c.Weight * math.Sqrt(c.Var/math.Pi)
 		for _, d := range m[:i] {
-			spread += meanAbs(c.Mean-d.Mean, c.Var+d.Var)
+			spread += d.Weight * meanAbs(c.Mean-d.Mean, c.Var+d.Var)
 		}
+		score += c.Weight * (meanAbs(c.Mean-y, c.Var) - spread)
 	}
-	n := float64(len(m))
-	return (miss - spread/n) / n
+	return score
 }
 
 // meanAbs returns E|X| for a normal X.

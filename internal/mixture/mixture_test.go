@@ -9,10 +9,10 @@ import (
 
 // Each has its mass between −40 and 40.
 var mixtures = map[string]Mixture{
-	"single":   {{1, 4}},
-	"skewed":   {{0, 1}, {0.5, 0.5}, {6, 9}},
-	"parted":   {{-20, 0.01}, {20, 0.04}, {20, 1}},
-	"one wide": {{0, 0.01}, {0, 0.01}, {0, 0.01}, {0, 16}},
+	"single":   {{1, 1, 4}},
+	"skewed":   {{0.5, 0, 1}, {0.3, 0.5, 0.5}, {0.2, 6, 9}},
+	"parted":   {{1.0 / 3, -20, 0.01}, {1.0 / 6, 20, 0.04}, {0.5, 20, 1}},
+	"one wide": {{0.99, 0, 0.01}, {0.01, 0, 16}},
 }
 
 func integrate(f func(float64) float64, lo, hi float64) (sum float64) {
@@ -44,7 +44,7 @@ func TestQuantileInvertsTheSurvival(t *testing.T) {
 	for name, m := range mixtures {
 		var mirror Mixture
 		for _, c := range m {
-			mirror = append(mirror, Normal{-c.Mean, c.Var})
+			mirror = append(mirror, Normal{c.Weight, -c.Mean, c.Var})
 		}
 		for _, p := range []float64{1e-300, 1e-12, 0.01, 0.3, 1.0 / 3, 0.5, 0.9, 1 - 0x1p-40} {
 			x := m.Quantile(p)
