@@ -6,6 +6,7 @@ import (
 
 	"github.com/lapfield/lapfield/internal/ecm"
 	"github.com/lapfield/lapfield/internal/fault"
+	"github.com/lapfield/lapfield/noise"
 )
 
 const (
@@ -13,19 +14,22 @@ const (
 	// square lattice at α = 2 that is four steps.
 	notableRounding, excessiveRounding = 0.25, 0.6
 
-	// Below this τa a fit needs leastJumps, the sum of τa over the sites, for σ to
-	// have a standard error under 8%.
-	sparseShape, leastJumps = 0.008, 80
+	// Below sparseShape for τa, a fit must give τ and σ to 15% nine times in ten. That
+	// takes relative standard errors under greatestError, and at least leastJumps for
+	// the sum of τa over the sites.
+	sparseShape, greatestError, leastJumps = 0.008, 0.09, 80
 )
 
 // verdict returns the reason, if there is one, not to trust a fit that ran its course.
 func verdict(p *ecm.Problem, r *ecm.Result) error {
-	shape := r.Model.Noise.Tau * r.Area
+	law := r.Model.Noise
+	shape := law.Tau * r.Area
+	vague := r.Jumps < leastJumps || max(r.StdErr[ecm.Tau]/law.Tau, r.StdErr[ecm.Sigma]/law.Sigma) > greatestError
 	switch {
 	case r.Rounding > excessiveRounding:
 		return fault.New(ErrUnresolved, "estimate: rounding to steps of %.3g can move the noise by %.2g times its SD, "+
 			"which hides it; coarsen the mesh, lower Alpha or use more digits", r.Step, r.Rounding)
-	case r.Jumps < leastJumps && shape < sparseShape && !p.Fixed[ecm.Tau]:
+	case vague && shape < sparseShape && !p.Fixed[ecm.Tau] && p.Family != noise.Gaussian:
 		return fault.New(ErrUnresolved, "estimate: τa is about %.2g, which leaves some %.0f large jumps among %d sites, "+
 			"too few to fit; coarsen the mesh and cover a larger region", shape, r.Jumps, len(r.Residuals))
 	case !r.Converged:

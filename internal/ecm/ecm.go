@@ -128,7 +128,7 @@ func (f *fitter) censorAt(y []float64, width float64) error {
 		return err
 	}
 	f.width, f.reported = width, width*f.unit
-	f.likelihood.Censor(f.law(), width, f.floors(width))
+	f.likelihood.Censor(f.law(), width, f.floors())
 	return nil
 }
 

@@ -79,13 +79,13 @@ func (f *fitter) result(stopped error) (*Result, error) {
 // roundingShare returns the most that rounding moves a residual, over its SD: at
 // a typical site, or in the mean square over those that no window shields.
 func (f *fitter) roundingShare() float64 {
-	exposed := 0.0
-	for i, floor := range f.floors(1) {
+	exposed, errs := 0.0, f.roundingErrors()
+	for i, err := range errs {
 		if f.likelihood.Spares(i) {
-			exposed += floor * floor / f.areas[i] / float64(len(f.d))
+			exposed += err * err / f.areas[i] / float64(len(errs))
 		}
 	}
-	return max(f.roundingWidth(), math.Sqrt(exposed)) / (roundingMargin * f.spread)
+	return max(median(errs), math.Sqrt(exposed)) / f.spread
 }
 
 // markBounds marks the parameters at a bound, which have no standard error. One

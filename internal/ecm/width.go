@@ -1,0 +1,76 @@
+package ecm
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lapfield/lapfield/noise"
+)
+
+// Widths are relative to the SD of the noise.
+const (
+	firstWidth = 0.3
+	narrowing  = 4.0
+
+	// leastWidth is narrow enough to lose no precision that matters, and wide enough
+	// to hide the errors of a simulation or a fractional power.
+	leastWidth = 1e-4
+
+	// steepest bounds the width times the steepness of the law.
+	steepest = 0.4
+)
+
+// leastInside is the fewest of n sites that the window narrows to. With fewer, the
+// objective breaks up into many peaks and the estimates are far from normal.
+func leastInside(n int) int { return min(n/2, max(30, int(3*math.Sqrt(float64(n))))) }
+
+// nextWidth narrows the window, but not below least. The stage is final if its width
+// is the least that rounding and the number of sites inside allow.
+func (f *fitter) nextWidth(least float64) (width float64, _ aim) {
+	if f.family == noise.Laplace { // NIG noise has no pole
+		sizes := make([]float64, len(f.d))
+		for i, d := range f.d {
+			sizes[i] = math.Abs(d)
+		}
+		least = max(least, f.gentle(min(smallest(sizes, leastInside(len(sizes))), 0.9*f.width)))
+	}
+	if width = f.gentle(f.width / narrowing); width < 1.5*least || f.likelihood.Smooth() {
+		return least, final
+	}
+	return width, passing
+}
+
+// gentle returns the width, or less if the short side of a skewed density would fall
+// steeply within it.
+func (f *fitter) gentle(width float64) float64 { return min(width, steepest/f.law().Steepness()) }
+
+// leastWidth returns the width that hides the errors in the data at a typical site.
+func (f *fitter) leastWidth() float64 {
+	return max(leastWidth*f.spread, f.margin()*median(f.roundingErrors()), f.blurWidth)
+}
+
+// margin is the width over the most that rounding can move a residual. The flanks
+// of the NIG peak are steeper than those of a pole, and blur spills further.
+func (f *fitter) margin() float64 {
+	if f.family == noise.NIG {
+		return 3
+	}
+	return 1.5
+}
+
+// roundingErrors returns the most that rounding can move the residual at each site
+// of one field.
+func (f *fitter) roundingErrors() []float64 {
+	errs := f.operator.Gains(f.theta[Kappa], f.theta[Alpha], f.level)
+	floats.Scale(f.slack, errs)
+	return errs
+}
+
+// floors returns the width that rounding calls for at each site.
+func (f *fitter) floors() []float64 {
+	floors := slices.Repeat(f.roundingErrors(), len(f.Fields))
+	floats.Scale(f.margin(), floors)
+	return floors
+}
