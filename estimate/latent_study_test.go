@@ -4,13 +4,13 @@ package estimate_test
 
 import (
 	"flag"
+	"fmt"
 	"maps"
 	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
 	"testing"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -136,19 +136,18 @@ func TestLatentStudyGaussianFields(t *testing.T) {
 	}
 }
 
-// The cost of an iteration should grow as that of the factor, about as n^1.5 at most.
+// Each mesh has two points for each vertex. Run one case at a time to see its memory.
 func TestLatentStudyScale(t *testing.T) {
 	for _, side := range []int{112, 224} {
-		rng, mesh := rand.New(rand.NewPCG(4, 0)), surveyGrid(side)
-		n := 2 * side * side
-		train, test := surveySplit(surveyField(rng, mesh, surveyModel(noise.Laplace, 40, 400, 1), surveyPoints(rng, n+1000, 2), 0.2), n)
 		for _, family := range surveyFamilies[:2] {
-			start := time.Now()
-			fit := surveyFit(t, mesh, train, family, 0)
-			elapsed := time.Since(start)
-			var memory runtime.MemStats
-			runtime.ReadMemStats(&memory)
-			t.Logf("%v\n%v; %.1f s, %d MB from the system", fit, surveyScores(fit, test), elapsed.Seconds(), memory.Sys>>20)
+			t.Run(fmt.Sprintf("%v%d", family, side), func(t *testing.T) {
+				rng, mesh, n := rand.New(rand.NewPCG(4, 0)), surveyGrid(side), 2*side*side
+				train, test := surveySplit(surveyField(rng, mesh, surveyModel(noise.Laplace, 40, 400, 1), surveyPoints(rng, n+1000, 2), 0.2), n)
+				fit := surveyFit(t, mesh, train, family, 0)
+				var memory runtime.MemStats
+				runtime.ReadMemStats(&memory)
+				t.Logf("%v\n%v; %d MB from the system", fit, surveyScores(fit, test), memory.Sys>>20)
+			})
 		}
 	}
 }
