@@ -87,3 +87,22 @@ func TestScoreIsTheGradient(t *testing.T) {
 		}
 	}
 }
+
+// Two chains that never move, with the means ±d and next to no variance, have
+// halves whose mean has the error d/√3.
+func TestMonteCarloErrorSeesChainsThatDisagree(t *testing.T) {
+	const members = 40
+	p := randomProblem(rand.New(rand.NewPCG(5, 6)), 3, 10)
+	e := p.NewEnsemble(members)
+	for i := range p.Areas {
+		for m := range members {
+			e.row(e.mean, i)[m] = float64(7 + m%2)
+		}
+	}
+	if got, want := e.MonteCarloError(2), math.Sqrt((members-1.0)/members/3); math.Abs(got-want) > 1e-12 {
+		t.Errorf("the error is %v SD, want %v", got, want)
+	}
+	if e.Truncate(3); !math.IsInf(e.MonteCarloError(2), 1) {
+		t.Errorf("three members give the error %v", e.MonteCarloError(2))
+	}
+}
