@@ -102,21 +102,13 @@ func surveyShapes() map[string]func(*rand.Rand, int) (*fem.Mesh, *mat.Dense) {
 		"volume": func(rng *rand.Rand, n int) (*fem.Mesh, *mat.Dense) {
 			return surveyMust(meshgen.Box(axis(5), axis(5), axis(4), nil)), surveyPoints(rng, n, 3)
 		},
-		"surface": func(rng *rand.Rand, n int) (*fem.Mesh, *mat.Dense) {
-			roof := func(flat mat.Matrix) *mat.Dense { // with its ridge along a line of the grid
-				rows, _ := flat.Dims()
-				points := mat.NewDense(rows, 3, nil)
-				for r := range rows {
-					points.SetRow(r, []float64{flat.At(r, 0), flat.At(r, 1), -math.Abs(flat.At(r, 0) - 0.5)})
-				}
-				return points
+		"sphere": func(rng *rand.Rand, n int) (*fem.Mesh, *mat.Dense) {
+			points := mat.NewDense(n, 3, nil)
+			for r := range n {
+				p := []float64{rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()}
+				floats.ScaleTo(points.RawRowView(r), 0.5/floats.Norm(p, 2), p)
 			}
-			grid := surveyMust(fem.Grid(axis(11), axis(9)))
-			var cells [][3]int
-			for c := range grid.NumCells() {
-				cells = append(cells, [3]int(grid.Cell(c)))
-			}
-			return surveyMust(fem.NewMesh(roof(grid.Points()), cells)), roof(surveyPoints(rng, n, 2))
+			return surveyMust(meshgen.Sphere(0.5, &meshgen.Options{MaxEdge: 0.25})), points
 		},
 	}
 }
