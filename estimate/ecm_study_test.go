@@ -124,12 +124,12 @@ func TestStudyECMCoverage(t *testing.T) {
 		name := fmt.Sprint(mesh.Dim(), "-D")
 		for _, tau := range []float64{0.3, 0.6, 1, 2} {
 			t.Run(fmt.Sprint(name, "/Laplace/", tau), func(t *testing.T) {
-				ecmRun(t, 500, mesh, ecmModel(noise.Laplace, 0.5, tau), estimate.Options{}, nil).covers(t)
+				ecmRun(t, 1000, mesh, ecmModel(noise.Laplace, 0.5, tau), estimate.Options{}, nil).covers(t)
 			})
 		}
 		for _, family := range []noise.Family{noise.NIG, noise.Gaussian} {
 			t.Run(fmt.Sprint(name, "/", family), func(t *testing.T) {
-				ecmRun(t, 500, mesh, ecmModel(family, 0.5, 0.3), estimate.Options{}, nil).covers(t)
+				ecmRun(t, 1000, mesh, ecmModel(family, 0.5, 0.3), estimate.Options{}, nil).covers(t)
 			})
 		}
 	}

@@ -150,6 +150,14 @@ func TestECMFitsRoundedData(t *testing.T) {
 	}
 }
 
+// Small cells magnify rounding, and their sites need a window to match.
+func TestECMFitsRoundedDataOnAGradedMesh(t *testing.T) {
+	mesh := ecmMust(fem.Line(append(floats.Span(make([]float64, 1500), -15, -0.01), ecmAxis(3000)...)))
+	model := ecmModel(noise.Laplace, 0.2, 0.1)
+	x := ecmRound(ecmDraw(mesh, model, 0), 0.002*math.Sqrt(model.Noise.Cumulant(2)))
+	ecmCovers(t, ecmFit(t, mesh, x, estimate.Options{}), model)
+}
+
 func TestECMRefusesCoarseRounding(t *testing.T) {
 	mesh, model := ecmSquare(40), ecmModel(noise.Gaussian, 0.2, 1)
 	for _, family := range ecmFamilies {

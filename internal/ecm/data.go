@@ -37,6 +37,9 @@ type data struct {
 }
 
 func (f *fitter) prepare() error {
+	if err := f.ctx.Err(); err != nil {
+		return err
+	}
 	opts := whiten.Options{Mask: f.Mask, Cropped: f.Cropped, Workers: f.Workers}
 	if f.Fixed[Alpha] {
 		opts.Power = f.Start[Alpha] / 2

@@ -13,7 +13,7 @@ import (
 
 // chord is how far, in widths, the residuals move to either side when the curvature
 // is taken. Single sites make the objective rough on any finer scale.
-const chord = 0.25
+const chord = 0.2
 
 // covariance returns that of the user's values, as the sandwich H⁻¹BH⁻¹ of the
 // curvature H of the objective and the variance B of its gradient. Censoring makes
