@@ -202,3 +202,22 @@ func TestOversizedFactorsAreRefused(t *testing.T) {
 		t.Errorf("many large fronts: error %v", err)
 	}
 }
+
+// The first front has more pivots than one product takes, and rows beyond them.
+func TestDeepUpdatesAreSummedOverTheirParts(t *testing.T) {
+	rng := rand.New(rand.NewPCG(17, 18))
+	const private, common = maxDepth + 20, 30
+	m := cliques(rng, private+common, common)
+	a, err := analyse(m.Pattern, rotation(m.size(), 0))
+	if err != nil || a.fronts[0].pivots != private || a.fronts[0].rest != common {
+		t.Fatalf("error %v, or not the front that was meant", err)
+	}
+	f, want := a.NewFactor(), normals(rng, m.size())
+	if err := f.Compute(m.values, 1); err != nil {
+		t.Fatal(err)
+	}
+	x := m.times(want)
+	if f.SolveVec(x, x); !floats.EqualApprox(x, want, 1e-11) {
+		t.Error("wrong solution")
+	}
+}

@@ -72,6 +72,17 @@ func star(rng *rand.Rand, n int) matrix {
 	return fromEdges(rng, n, edges)
 }
 
+// cliques returns two full blocks of n unknowns that have some in common.
+func cliques(rng *rand.Rand, n, common int) matrix {
+	var edges [][2]int
+	for i := range n {
+		for j := range i {
+			edges = append(edges, [2]int{i, j}, [2]int{i + n - common, j + n - common})
+		}
+	}
+	return fromEdges(rng, 2*n-common, edges)
+}
+
 func (m matrix) dense() *mat.SymDense {
 	d := mat.NewSymDense(m.size(), nil)
 	for i := range m.size() {
