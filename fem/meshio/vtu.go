@@ -25,7 +25,7 @@ func WriteVTU(w io.Writer, mesh *fem.Mesh, fields ...Field) error {
 		points := spacePoints(mesh)
 		corners, offsets, types := vtkCells(mesh, points)
 		fmt.Fprint(out, xml.Header)
-		fmt.Fprint(out, `<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">` + "\n")
+		fmt.Fprint(out, `<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">`+"\n")
 		fmt.Fprintf(out, "<UnstructuredGrid>\n<Piece NumberOfPoints=\"%d\" NumberOfCells=\"%d\">\n", mesh.NumVertices(), mesh.NumCells())
 		if len(fields) > 0 {
 			fmt.Fprintf(out, "<PointData Scalars=\"%s\">\n", fields[0].Name)

@@ -30,6 +30,7 @@ type job struct {
 	Side  int
 	Draws int
 	Alpha float64
+	Cells bool // the lattice of a field is given as a list of cells, like any other mesh
 
 	// These change how the library works, but not its answers.
 	NoPoints bool

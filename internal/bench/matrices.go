@@ -45,6 +45,18 @@ func (s shape) mesh(side int) (*fem.Mesh, error) {
 	return fem.Grid(unitAxis(side), unitAxis(side))
 }
 
+// listedLattice makes the lattice without the closed forms of [fem.Grid].
+func listedLattice(side int) (*fem.Mesh, error) {
+	axis, points, cells := unitAxis(side), make([]float64, 0, 2*side*side), make([][3]int, 0, 2*side*side)
+	for v := range side * side {
+		points = append(points, axis[v%side], axis[v/side])
+		if v%side > 0 && v > side {
+			cells = append(cells, [3]int{v - side - 1, v - side, v}, [3]int{v - side - 1, v, v - 1})
+		}
+	}
+	return fem.NewMesh(mat.NewDense(side*side, 2, points), cells)
+}
+
 // scramble renumbers the vertices of tetrahedra, and moves them within a cube of the given width.
 func scramble(mesh *fem.Mesh, width float64, rng *rand.Rand) (*fem.Mesh, error) {
 	number, old := rng.Perm(mesh.NumVertices()), mesh.Points()

@@ -58,6 +58,7 @@ func againstPeer() []row {
 		versus("tetrahedra", "Analyse and factor, 103,823 vertices in 3-D", onTetrahedra, "total", 1.2),
 		versus("first-draw", "From nothing to a draw, 1000 × 1000", firstDraw, "total", 2),
 		versus("first-memory", "Its peak memory", firstDraw, "memory", 1),
+		versus("first-cells", "The same time, with the lattice as a list of cells", firstDraw.with(func(j *job) { j.Cells = true }), "total", 2),
 		versus("ensemble", "From nothing to 512 draws, 316 × 316", ensemble, "total", 4),
 		versus("bessel", "The Bessel values of one E-step site", bessel, "site", 3),
 		{"bessel-direct", "The same without a table", bessel.theirs("site"), bessel.ours("direct"), target{}},

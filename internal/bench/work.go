@@ -114,8 +114,11 @@ func model(alpha, tau float64) sampler.Model {
 
 // field goes from nothing to the job's draws on a lattice.
 func field(j job) (figures, error) {
-	begin := time.Now()
-	mesh, err := lattice.mesh(j.Side)
+	begin, build := time.Now(), lattice.mesh
+	if j.Cells {
+		build = listedLattice
+	}
+	mesh, err := build(j.Side)
 	if err != nil {
 		return nil, err
 	}
