@@ -110,7 +110,7 @@ func (o *Options) fields(mesh *fem.Mesh, x []float64) ([][]float64, error) {
 
 // covariates returns copies of the columns.
 func (o *Options) covariates(n int) ([][]float64, error) {
-	if dense, ok := o.Covariates.(*mat.Dense); o.Covariates == nil || ok && dense == nil {
+	if fault.IsNil(o.Covariates) {
 		return nil, nil
 	}
 	rows, count := o.Covariates.Dims()

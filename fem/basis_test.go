@@ -143,7 +143,7 @@ func TestBasisOnFlatSurfacesAndCurves(t *testing.T) {
 }
 
 func TestConcurrentUse(t *testing.T) {
-	m, grid := globe(10, 20), must(fem.Grid(span(9, -1, 1), span(9, 0, 1)))
+	m, grid := globe(10, 20), must(fem.Grid(span(9, -1), span(9, 0)))
 	var group sync.WaitGroup
 	for range 8 {
 		group.Go(func() {

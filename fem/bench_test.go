@@ -12,7 +12,7 @@ import (
 )
 
 func BenchmarkGridK(b *testing.B) {
-	x := span(1000, 0, 1)
+	x := span(1000, 0)
 	b.ReportAllocs()
 	for b.Loop() {
 		must(fem.Grid(x, x)).K(10)
@@ -34,7 +34,7 @@ func BenchmarkIrregularK(b *testing.B) {
 }
 
 func BenchmarkFirstBasis(b *testing.B) {
-	x := span(1000, 0, 1)
+	x := span(1000, 0)
 	for b.Loop() {
 		b.StopTimer()
 		m := must(fem.Grid(x, x))
@@ -46,7 +46,7 @@ func BenchmarkFirstBasis(b *testing.B) {
 func BenchmarkBasis(b *testing.B) {
 	const n = 100_000
 	grade := func(x float64) float64 { return math.Pow(1e-9, x) }
-	x := span(500, 0, 1)
+	x := span(500, 0)
 	graded := floats.LogSpan(make([]float64, 500), 1e-9, 1)
 	for _, c := range []struct {
 		name   string

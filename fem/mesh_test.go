@@ -57,7 +57,7 @@ func TestErrors(t *testing.T) {
 		{errorOf(fem.Grid([]float64{0, 1e-17}, []float64{0, 1})), fem.ErrInvalid, "cell 0, [0 1 3], at (0, 0) is flat"},
 		{errorOf(fem.Grid([]float64{0, 1e-70}, []float64{0, 1e-70})), fem.ErrInvalid, "rescale"},
 		{errorOf(fem.Grid([]float64{0, 1e70}, []float64{0, 1e70})), fem.ErrInvalid, "rescale"},
-		{errorOf(fem.Grid(span(70000, 0, 1), span(70000, 0, 1))), fem.ErrTooLarge, "4900000000 vertices"},
+		{errorOf(fem.Grid(span(70000, 0), span(70000, 0))), fem.ErrTooLarge, "4900000000 vertices"},
 		{errorOf(triangle.Basis(nil)), fem.ErrInvalid, "points is nil"},
 		{errorOf(triangle.Basis(mat.NewDense(1, 3, nil))), fem.ErrInvalid, "2 columns"},
 		{errorOf(triangle.Basis(plane(0, math.Inf(-1)))), fem.ErrInvalid, "point 0 at (0, -Inf)"},

@@ -10,7 +10,7 @@ import (
 	"github.com/lapfield/lapfield/fem"
 )
 
-func span(n int, lo, hi float64) []float64 { return floats.Span(make([]float64, n), lo, hi) }
+func span(n int, lo float64) []float64 { return floats.Span(make([]float64, n), lo, 1) }
 
 // cube cuts the unit cube of dimension dim into dim!·nᵈⁱᵐ cells, and moves each
 // coordinate that is not on the boundary by up to jitter steps.

@@ -2,7 +2,6 @@ package fem
 
 import (
 	"math"
-	"reflect"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
@@ -42,7 +41,7 @@ func (c *coordinates) vec(i int) r3.Vec {
 
 // copyPoints checks a caller's points and copies them.
 func copyPoints(points mat.Matrix) (coordinates, error) {
-	if v := reflect.ValueOf(points); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+	if fault.IsNil(points) {
 		return coordinates{}, fault.Invalid("fem: points is nil; give a matrix with one point a row")
 	}
 	rows, cols := points.Dims()

@@ -61,7 +61,7 @@ func TestCholeskyMatchesTheSpectrumOfALattice(t *testing.T) {
 		weights[corner] = h * h / 4
 	}
 	eigenvalue := func(i int) float64 { return math.Pow(2/h*math.Sin(math.Pi*float64(i)*h/2), 2) }
-	for _, opts := range []*matfun.Options{nil, {Points: mesh.Points(), Workers: 3}} {
+	for _, opts := range []*matfun.Options{nil, {Points: (*mat.VecDense)(nil)}, {Points: mesh.Points(), Workers: 3}} {
 		c := newCholesky(t, mesh.K(1), opts)
 		for _, kappa := range []float64{0.2, 10, 500} {
 			k := mesh.G()

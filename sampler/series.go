@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -153,7 +152,7 @@ func (s *Series) Jumps() (points *mat.Dense, sizes []float64) {
 // The error is that of ctx, or an [ErrInvalid] for a wrong size, a point that is
 // not finite, or a field that is not, as at a jump itself when α ≤ dim.
 func (s *Series) At(ctx context.Context, dst []float64, points mat.Matrix) ([]float64, error) {
-	if v := reflect.ValueOf(points); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+	if fault.IsNil(points) {
 		return nil, fault.Invalid("sampler: points is nil; give a matrix with one point a row")
 	}
 	dst, err := s.prepare(dst, points)

@@ -3,7 +3,6 @@ package meshgen
 import (
 	"fmt"
 	"math"
-	"reflect"
 	"strconv"
 
 	"gonum.org/v1/gonum/mat"
@@ -17,7 +16,7 @@ import (
 // checkPoints returns the size of m, which errors call name, if it has one
 // finite point a row in from fewest to most columns.
 func checkPoints(m mat.Matrix, name string, fewest, most int) (rows, cols int, err error) {
-	if v := reflect.ValueOf(m); m == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+	if fault.IsNil(m) {
 		return 0, 0, fault.Invalid("meshgen: %s is nil; give one point a row", name)
 	}
 	if rows, cols = m.Dims(); rows < 1 || cols < fewest || cols > most {

@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"reflect"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
@@ -120,7 +119,7 @@ func (opts *Options) resolve(panels int) (Options, error) {
 func framesOf(panels []Panel) ([]*frame, error) {
 	frames := make([]*frame, len(panels))
 	for i, panel := range panels {
-		if isNil(panel) {
+		if fault.IsNil(panel) {
 			return nil, fault.Invalid("meshplot: panel %d is nil; give a Field, Wireframe, Histogram or Plot", i)
 		}
 		var err error
@@ -129,11 +128,6 @@ func framesOf(panels []Panel) ([]*frame, error) {
 		}
 	}
 	return frames, nil
-}
-
-func isNil[T any](x T) bool {
-	v := reflect.ValueOf(x)
-	return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil()
 }
 
 func (p *page) png(dpi int) ([]byte, error) {

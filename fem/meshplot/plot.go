@@ -66,7 +66,7 @@ func (p Plot) frameOf(first plot.Plotter, over []plot.Plotter, isMap bool) (*fra
 	p.Add(first)
 	x, y := p.X, p.Y
 	for i, plotter := range over {
-		if isNil(plotter) {
+		if fault.IsNil(plotter) {
 			return nil, fault.Invalid("meshplot: Over[%d] is nil; give a plotter", i)
 		}
 		p.Add(plotter)

@@ -64,7 +64,7 @@ func colorsOf(p palette.Palette) ([]color.RGBA, error) {
 		}
 		p = viridis.Palette(256)
 	}
-	if isNil(p) || len(p.Colors()) == 0 || slices.Contains(p.Colors(), nil) {
+	if fault.IsNil(p) || len(p.Colors()) == 0 || slices.Contains(p.Colors(), nil) {
 		return nil, fault.Invalid("meshplot: the Palette is empty or has a nil colour; give colours, or nil for the default")
 	}
 	var colors []color.RGBA

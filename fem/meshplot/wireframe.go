@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/lapfield/lapfield/fem"
+
+	"github.com/lapfield/lapfield/internal/fault"
 )
 
 // maxStroked is the number of cells up to which a flat mesh is drawn as lines,
@@ -57,7 +59,7 @@ func (w Wireframe) edges() (*edges, error) {
 		return nil, err
 	}
 	e := &edges{v, ink, 1}
-	if !isNil(w.Color) {
+	if !fault.IsNil(w.Color) {
 		e.color = rgba(w.Color)
 	}
 	if w.Mesh.Dim() > 1 { // finer lines for a finer mesh

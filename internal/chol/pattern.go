@@ -132,7 +132,7 @@ func rebuild(p Pattern, values []float64) (Pattern, []float64) {
 
 // Points copies the positions of n unknowns, one a row of m. Nil gives nil.
 func Points(m mat.Matrix, n int) ([][3]float64, error) {
-	if d, ok := m.(*mat.Dense); m == nil || ok && d == nil {
+	if fault.IsNil(m) {
 		return nil, nil
 	}
 	rows, columns := m.Dims()

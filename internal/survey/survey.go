@@ -5,7 +5,6 @@ package survey
 
 import (
 	"math"
-	"reflect"
 	"slices"
 
 	"github.com/james-bowman/sparse/blas"
@@ -40,7 +39,7 @@ func Locate(mesh *fem.Mesh, points, covariates mat.Matrix) (Survey, error) {
 		return Survey{}, err
 	}
 	s := Survey{Basis: basis.RawMatrix()}
-	if v := reflect.ValueOf(covariates); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+	if fault.IsNil(covariates) {
 		return s, nil
 	}
 	rows, columns := covariates.Dims()
