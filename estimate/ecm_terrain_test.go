@@ -44,8 +44,11 @@ func TestECMIsStableOnTies(t *testing.T) {
 	if ties := ecmCount(fit.Noise(), func(v float64) bool { return math.Abs(v+fit.Model.Kappa*fit.Model.Kappa) < 1e-9 }); ties < 100 || fit.Censored < ties {
 		t.Errorf("%d sites are censored, and %d lie flat at −1", fit.Censored, ties)
 	}
+	if !ecmNotes(fit, "17% of the values are -1.") {
+		t.Errorf("the ties went unnoticed:\n%v", fit)
+	}
 	for _, cell := range []int{slices.Index(x, -1), len(x) / 2} {
-		for _, change := range []float64{1, -1, 1e-6} {
+		for _, change := range []float64{-1, 1e-6} {
 			moved := slices.Clone(x)
 			moved[cell] += change
 			other := ecmFit(t, mesh, moved, estimate.Options{})

@@ -58,6 +58,7 @@ func notes(p *ecm.Problem, r *ecm.Result) (out []string) {
 		"The maximum is too flat or too rough to give standard errors.")
 	note(r.GaussianSuffices, "The Gaussian family suffices: %v gains too little over it.", p.Family)
 	note(r.Rounding > notableRounding, "Rounding can move the noise by %.2g times its SD, which biases the fit.", r.Rounding)
+	note(r.Tied > 0.005, "%.2g%% of the values are %v. If that stands for water or no data, mark it in Options.Mask.", 100*r.Tied, r.Tie)
 	note(r.Blurred, "The data hold noise beyond their rounding, so the window was kept at a width that hides it.")
 	note(r.Unsettled > 0, "τ rose %.2g-fold as the window narrowed: near zero the noise is less peaked than its tails imply. "+
 		"Errors of measurement do that, and a Resolution of four times their SD hides them.", r.Unsettled)

@@ -30,10 +30,11 @@ type data struct {
 	means         []float64  // of the covariates
 	mixing        *mat.Dense // row i gives the coefficient of covariate i from those of the qⱼ
 
-	step     float64   // that the values were rounded to, or zero
-	slack    float64   // the most that a value is off by, over scale
-	areas    []float64 // of the sites, field after field
-	jacobian float64   // turns the log density of the residuals into that of the fields
+	tie, tied float64   // a value that is far commoner than the rest, and its share
+	step      float64   // that the values were rounded to, or zero
+	slack     float64   // the most that a value is off by, over scale
+	areas     []float64 // of the sites, field after field
+	jacobian  float64   // turns the log density of the residuals into that of the fields
 }
 
 func (f *fitter) prepare() error {
@@ -121,6 +122,8 @@ func (f *fitter) standardise() ([][]float64, error) {
 	if !(f.scale > 1e-290 && f.scale < 1e290) {
 		return nil, fault.Invalid("the data lie within %v of their mean; use a unit that brings them nearer to 1", f.scale)
 	}
+	tie, count := rounding.Spike(values)
+	f.tie, f.tied = tie, float64(count)/float64(len(values))
 	if f.step = f.Resolution; f.step == 0 {
 		f.step = rounding.Step(values)
 	}

@@ -114,8 +114,7 @@ func Fit(ctx context.Context, p Problem) (*Result, error) {
 	if err == nil && p.Family != noise.Gaussian {
 		err = f.fitJumps()
 	}
-	// The Gaussian start can stand for any family, unless that has part of its law given.
-	started := f.climber != nil && (f.climbing == p.Family || !slices.Contains(p.Fixed[Tau:], true))
+	started := f.climber != nil && (f.climbing == p.Family || f.nestsGaussian())
 	if err != nil && !(started && errors.Is(err, ctx.Err())) {
 		return nil, err
 	}

@@ -29,6 +29,8 @@ type Result struct {
 	Extent    float64   // the side of a cube as large as the sites
 	Jumps     float64   // the sum of τa over the sites
 
+	Tie, Tied float64 // a value that is far commoner than the rest, and its share
+
 	Step     float64 // that the data were rounded to
 	Rounding float64 // the most that it moves a typical residual, over the SD of the noise
 	Width    float64 // of the window, in Λ
@@ -58,12 +60,13 @@ func (f *fitter) result(stopped error) (*Result, error) {
 	values := f.values()
 	r.Model, r.Coefficients = f.model(values), values[Trend:]
 	r.Extent = math.Pow(floats.Sum(f.operator.Areas)*f.operator.Area, 1/float64(f.Mesh.Dim()))
+	r.Tie, r.Tied = f.tie, f.tied
 	r.Jumps = f.theta[Tau] * floats.Sum(f.areas)
 	r.Residuals = floats.ScaleTo(f.slope, f.unit, f.d)
 	r.Step, r.Rounding = f.step, f.roundingShare()
 	r.Width, r.Censored, r.Blurred = f.reported, f.likelihood.Censored(f.d), f.blurWidth > 0
 	r.Unsettled = f.unsettled()
-	r.GaussianSuffices = f.Family != noise.Gaussian && r.Converged && !slices.Contains(f.Fixed[Tau:], true) &&
+	r.GaussianSuffices = f.Family != noise.Gaussian && r.Converged && f.nestsGaussian() &&
 		f.total.Objective-f.total.Cap < f.gaussian+f.evidence(2)
 	f.markBounds(r)
 

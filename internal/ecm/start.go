@@ -95,28 +95,31 @@ func (f *fitter) preferWhite(y []float64) ([]float64, error) {
 
 // cumulants returns the first four cumulants of the residuals, per unit area.
 func (f *fitter) cumulants() (mean, c2, c3, c4 float64) {
-	area := floats.Sum(f.areas)
-	mean = floats.Sum(f.d) / area
-	// Weights of 1/a² would suit Gaussian residuals, and of 1 sparse jumps.
-	var weights, squares float64
+	mean = floats.Sum(f.d) / floats.Sum(f.areas)
+	// Large sites are weighted down, or the few largest would drown the rest.
+	var mass, weights, squares float64
 	for i, d := range f.d {
 		a := f.areas[i]
 		e, w := d-mean*a, 1/max(a, 1)
 		c2 += w * e * e
 		c3 += w * w * e * e * e
 		c4 += w * w * e * e * e * e
-		weights, squares = weights+w*w*a, squares+w*w*a*a
-		area -= a - w*a
+		mass, weights, squares = mass+w*a, weights+w*w*a, squares+w*w*a*a
 	}
-	c2 /= area
+	c2 /= mass
 	return mean, c2, c3 / weights, (c4 - 3*c2*c2*squares) / weights
+}
+
+// nestsGaussian tells whether the fixed parameters leave the Gaussian fit as a limit.
+func (f *fitter) nestsGaussian() bool {
+	return !f.Fixed[Tau] && !f.Fixed[Sigma] && !f.Fixed[Gamma] && (!f.Fixed[Mu] || f.Start[Mu] == 0)
 }
 
 // looksGaussian tells whether the residuals have so little skewness and excess
 // kurtosis that τ would be both large and undetermined. The sum is that of Jarque
 // and Bera, and estimates what the full fit would gain.
 func (f *fitter) looksGaussian() bool {
-	if f.Fixed[Tau] || f.Fixed[Sigma] || f.Fixed[Gamma] || f.Fixed[Mu] && f.Start[Mu] != 0 {
+	if !f.nestsGaussian() {
 		return false
 	}
 	var m2, m3, m4 float64
@@ -138,7 +141,8 @@ func (f *fitter) looksGaussian() bool {
 func (f *fitter) momentStarts() [][]float64 {
 	mean, c2, c3, c4 := f.cumulants()
 	skewness, kurtosis := c3/(c2*math.Sqrt(c2)), c4/(c2*c2)
-	var shape, sin float64 // μ/√(σ² + μ²)
+	// With sin = μ/√(σ² + μ²), the skewness is third·sin/√shape and the kurtosis fourth/shape.
+	var shape, sin float64
 	for range 8 {
 		third, fourth := 3-sin*sin, 3+6*sin*sin-3*sin*sin*sin*sin
 		if f.Family == noise.NIG {

@@ -1,4 +1,5 @@
-// Package rounding finds the step that data were rounded to.
+// Package rounding finds the step that data were rounded to, and ties that no
+// rounding explains.
 package rounding
 
 import (
@@ -39,6 +40,25 @@ func Step(x []float64) float64 {
 		}
 	}
 	return max(divisor(gaps, 4*Spacing(largest)), single)
+}
+
+// Spike returns the commonest of the values x and its count, if it is five times as
+// common as any other, and otherwise a count of zero. It sorts x.
+func Spike(x []float64) (value float64, count int) {
+	slices.Sort(x)
+	second := 1
+	for start, end := 0, 0; start < len(x); start = end {
+		for end < len(x) && x[end] == x[start] {
+			end++
+		}
+		if second = max(second, min(end-start, count)); end-start > count {
+			value, count = x[start], end-start
+		}
+	}
+	if count < 5*second {
+		return 0, 0
+	}
+	return value, count
 }
 
 // Spacing returns the distance from x ≥ 0 to the next float64.

@@ -53,3 +53,13 @@ func TestFewValuesFitNoLatticeByChance(t *testing.T) {
 		}
 	}
 }
+
+func TestSpike(t *testing.T) {
+	x := []float64{7, 1, 7, 7, 9, 7, 7, 2}
+	if value, count := Spike(x); value != 7 || count != 5 {
+		t.Errorf("got %v, %d times", value, count)
+	}
+	if _, count := Spike(append(x, 9)); count != 0 {
+		t.Errorf("a rival leaves the count %d", count)
+	}
+}
