@@ -73,7 +73,7 @@ func newFit(p *ecm.Problem, r *ecm.Result, trace []Progress) *Fit {
 		if r.AtLower[j] || r.AtUpper[j] {
 			f.AtBound |= 1 << j
 		}
-		if !p.Fixed[j] && !(p.Family == noise.Gaussian && (Tau | Mu).has(j)) {
+		if absent := p.Family == noise.Gaussian && (Tau | Mu).has(j); !absent && !p.Fixed[j] {
 			free++
 		}
 	}

@@ -222,10 +222,10 @@ func (f *fitter) axes(y []float64) []newton.Axis {
 }
 
 func (f *fitter) isHeld(j int) bool {
-	switch {
-	case j == Tau || j == Mu:
+	switch j {
+	case Tau, Mu:
 		return f.held[j] || f.family == noise.Gaussian
-	case j == Sigma || j == Gamma:
+	case Sigma, Gamma:
 		return f.pinned(j)
 	}
 	return f.held[j]

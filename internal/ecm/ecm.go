@@ -115,7 +115,7 @@ func Fit(ctx context.Context, p Problem) (*Result, error) {
 		err = f.fitJumps()
 	}
 	started := f.climber != nil && (f.climbing == p.Family || f.nestsGaussian())
-	if err != nil && !(started && errors.Is(err, ctx.Err())) {
+	if cancelled := errors.Is(err, ctx.Err()); err != nil && (!started || !cancelled) {
 		return nil, err
 	}
 	return f.result(err)
