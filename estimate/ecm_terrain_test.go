@@ -31,6 +31,9 @@ func TestECMFindsJacksboroGaussian(t *testing.T) {
 	if fit.AtBound != estimate.Tau || !ecmNotes(fit, "Gaussian family suffices") || fit.Iterations > 10 {
 		t.Errorf("want a quick end with τ at its bound, got\n%v", fit)
 	}
+	if !ecmNotes(fit, "try Options.FitAlpha") {
+		t.Errorf("the terrain is smoother than α = 2, which went unnoticed:\n%v", fit)
+	}
 	ecmNear(t, fit.Model, gaussian.Model, estimate.Kappa, 1e-3)
 	if gain := fit.LogLikelihood - gaussian.LogLikelihood; math.Abs(gain) > 1 {
 		t.Errorf("Laplace gains %.2f", gain)

@@ -36,7 +36,10 @@ func TestECMRecoversTheModel(t *testing.T) {
 				t.Run(fmt.Sprint(name, "/", family, "/", alpha), func(t *testing.T) {
 					model := ecmModel(family, 0.8, 0.4)
 					model.Alpha = alpha
-					ecmCovers(t, ecmFit(t, mesh, ecmDraw(mesh, model, 0), estimate.Options{Family: family, Alpha: alpha}), model)
+					fit := ecmFit(t, mesh, ecmDraw(mesh, model, 0), estimate.Options{Family: family, Alpha: alpha})
+					if ecmCovers(t, fit, model); ecmNotes(fit, "correlated") {
+						t.Errorf("the right α is doubted:\n%v", fit)
+					}
 				})
 			}
 		}

@@ -14,6 +14,8 @@ const (
 	// square lattice at α = 2 that is four steps.
 	notableRounding, excessiveRounding = 0.25, 0.6
 
+	notableCorrelation = 0.25
+
 	// Below sparseShape for τa, a fit must give τ and σ to 15% nine times in ten. That
 	// takes relative standard errors under greatestError, and at least leastJumps for
 	// the sum of τa over the sites.
@@ -58,6 +60,8 @@ func notes(p *ecm.Problem, r *ecm.Result) (out []string) {
 		"The maximum is too flat or too rough to give standard errors.")
 	note(r.GaussianSuffices, "The Gaussian family suffices: %v gains too little over it.", p.Family)
 	note(r.Rounding > notableRounding, "Rounding can move the noise by %.2g times its SD, which biases the fit.", r.Rounding)
+	note(math.Abs(r.Correlation) > notableCorrelation && p.Fixed[ecm.Alpha],
+		"The noise is correlated by %.2f between neighbours, which suggests another α; try Options.FitAlpha.", r.Correlation)
 	note(r.Tied > 0.005, "%.2g%% of the values are %v. If that stands for water or no data, mark it in Options.Mask.", 100*r.Tied, r.Tie)
 	note(r.Blurred, "The data hold noise beyond their rounding, so the window was kept at a width that hides it.")
 	note(r.Unsettled > 0, "τ rose %.2g-fold as the window narrowed: near zero the noise is less peaked than its tails imply. "+

@@ -40,7 +40,8 @@ type Result struct {
 	// Unsettled is zero, or the factor by which τ rose as the window narrowed.
 	Unsettled float64
 
-	GaussianSuffices bool // the family gains too little over the Gaussian one
+	Correlation      float64 // of the noise at neighbouring sites, if it is beyond chance
+	GaussianSuffices bool    // the family gains too little over the Gaussian one
 }
 
 // result sums up the best point. It passes on the error that stopped the fit.
@@ -68,6 +69,7 @@ func (f *fitter) result(stopped error) (*Result, error) {
 	r.Unsettled = f.unsettled()
 	r.GaussianSuffices = f.Family != noise.Gaussian && r.Converged && f.nestsGaussian() &&
 		f.total.Objective-f.total.Cap < f.gaussian+f.evidence(2)
+	r.Correlation = f.correlation()
 	f.markBounds(r)
 
 	r.LogLikelihood = f.total.Objective - f.total.Cap + f.jacobian
@@ -89,6 +91,28 @@ func (f *fitter) roundingShare() float64 {
 		}
 	}
 	return max(median(errs), math.Sqrt(exposed)) / f.spread
+}
+
+// correlation returns that of neighbouring residuals, or zero if chance could give
+// it. It takes their signs about the median, which a few jumps cannot sway.
+func (f *fitter) correlation() float64 {
+	signs := floats.DivTo(f.precision, f.d, f.areas)
+	middle := median(slices.Clone(signs))
+	for i, rate := range signs {
+		if signs[i] = math.Copysign(1, rate-middle); math.Abs(f.d[i]) < f.width {
+			signs[i] = 0
+		}
+	}
+	floats.AddConst(-floats.Sum(signs)/float64(len(signs)), signs)
+	sum, count := 0.0, 0.0
+	for r := range f.Fields {
+		mean, pairs := f.operator.NeighbourProduct(f.field(signs, r))
+		sum, count = sum+mean*float64(pairs), count+float64(pairs)
+	}
+	if math.Abs(sum) <= 6*math.Sqrt(count) {
+		return 0
+	}
+	return math.Sin(math.Pi / 2 * sum / count) // exact for Gaussian noise
 }
 
 // markBounds marks the parameters at a bound, which have no standard error. One

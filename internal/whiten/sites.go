@@ -56,6 +56,24 @@ func (o *Operator) chooseSites() {
 	}
 }
 
+// NeighbourProduct returns the mean of z's products over neighbouring sites, and the
+// number of those pairs. z has a value at each site.
+func (o *Operator) NeighbourProduct(z []float64) (mean float64, pairs int) {
+	at := o.scratch[0]
+	for i := range at {
+		at[i] = math.NaN()
+	}
+	for s, i := range o.Sites {
+		at[i] = z[s]
+		for _, j := range o.neighbours(i) {
+			if j < i && !math.IsNaN(at[j]) {
+				mean, pairs = mean+at[i]*at[j], pairs+1
+			}
+		}
+	}
+	return mean / float64(max(pairs, 1)), pairs
+}
+
 // fill replaces the masked values by the smoothest that meet the others.
 func (o *Operator) fill() error {
 	mask := o.opts.Mask
