@@ -46,6 +46,7 @@ type LatentFit struct {
 	NoiseSD      float64       // of a measurement
 
 	// CoefficientStdErr holds standard errors, which take Model and NoiseSD as known.
+	// That of the intercept also allows for the error of μτ, which shifts the field.
 	CoefficientStdErr []float64
 
 	// NearGaussian reports that the data do not determine τ. The fit is then the
@@ -169,6 +170,7 @@ func fitSurvey(ctx context.Context, mesh *fem.Mesh, s survey.Survey, o LatentOpt
 	if !fit.setCoefficients() || fit.Model.Validate(mesh.Dim()) != nil || min(fit.NoiseSD, fit.Model.Noise.Sigma) < 0x1p-1022 {
 		return nil, fault.Invalid("the estimates overflow or underflow in these units; rescale the values, covariates or coordinates")
 	}
+	fit.CoefficientStdErr[0] = math.Hypot(fit.CoefficientStdErr[0], scale*math.Sqrt(result.DriftVariance))
 	fit.addNotes(result.NoiseAtBound)
 	return fit, err
 }

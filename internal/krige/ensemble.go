@@ -131,6 +131,16 @@ func (e *Ensemble) draw(dst []float64, t Target, rng *rand.Rand) error {
 	return nil
 }
 
+// InterceptVariance returns the posterior variance of the first coefficient.
+func (e *Ensemble) InterceptVariance() float64 {
+	variance := stat.PopVariance(e.row(e.mean, len(e.Areas)), nil)
+	for _, table := range e.trend {
+		row := e.row(table, len(e.Areas))
+		variance += floats.Dot(row, row) / float64(len(row))
+	}
+	return variance
+}
+
 // MonteCarloError takes the members as states of so many Markov chains, in turn.
 // It returns the error of the predictive mean at a vertex as a share of the
 // predictive SD: the root mean square over the vertices next to measurements. The

@@ -30,7 +30,8 @@ type Result struct {
 	Shortfall       float64 // of the log-likelihood from its maximum, as estimated
 	NearGaussian    bool
 	MonteCarloError float64
-	NoiseAtBound    bool // NoiseSD is at or near the least allowed
+	DriftVariance   float64 // what not knowing μτ adds to the variance of the intercept
+	NoiseAtBound    bool    // NoiseSD is at or near the least allowed
 }
 
 type fitter struct {
@@ -103,8 +104,22 @@ func (f *fitter) fitWeights(ctx context.Context) error {
 		f.Parameters, f.LogLikelihood = at, math.NaN()
 		f.Posterior = krige.Blend{Ensemble: ensemble, Other: f.Posterior.Ensemble, Share: gaussianShare(f.post.Len())}
 		f.MonteCarloError, f.NoiseAtBound = ensemble.MonteCarloError(len(a.team.chains)), f.noiseAtBound()
+		f.DriftVariance = f.driftVariance()
 	}
 	return cmp.Or(stopped, err)
+}
+
+// driftVariance returns what the posterior variance of the intercept lacks. Between
+// rare jumps the data show the intercept minus μτ/κ² very well, but not μτ. Since
+// the skew tilts the law of the noise exponentially, the mean of the field is then
+// known only as well as in the Gaussian model with the same covariance.
+func (f *fitter) driftVariance() float64 {
+	if f.post.Condition(f.at.gaussianPrior(f.post.Areas)) != nil {
+		return 0
+	}
+	gaussian := f.post.NewEnsemble(1)
+	gaussian.Set(0, f.post)
+	return max(gaussian.InterceptVariance()-f.Posterior.InterceptVariance(), 0)
 }
 
 // gaussianShare returns the weight of the Gaussian fit in predictions from n
