@@ -7,6 +7,7 @@ import (
 	"github.com/lapfield/lapfield/internal/huge"
 	"github.com/lapfield/lapfield/internal/isa"
 	"github.com/lapfield/lapfield/internal/order"
+	"github.com/lapfield/lapfield/internal/parallel"
 )
 
 // An Analysis holds all that depends on the pattern alone. It is safe for
@@ -50,12 +51,12 @@ func Analyse(p Pattern, points [][3]float64, workers int) (*Analysis, error) {
 	g := adjacency(p)
 	perm := order.Dissect(g, points, workers)
 	huge.Release(g.Start, g.Adj)
-	return analyse(p, perm)
+	return analyse(p, perm, workers)
 }
 
 // analyse follows perm, or an order with the same fill.
-func analyse(p Pattern, perm []int32) (*Analysis, error) {
-	g := newGraph(p, perm)
+func analyse(p Pattern, perm []int32, workers int) (*Analysis, error) {
+	g := newGraph(p, perm, workers)
 	fronts, frontOf, place := findFronts(g)
 	if err := checkFactor(fronts); err != nil {
 		return nil, err
@@ -69,8 +70,8 @@ func analyse(p Pattern, perm []int32) (*Analysis, error) {
 	a.places = sync.OnceValue(func() []int32 { return inverse(a.order) })
 	a.layOut()
 	a.findRows(g, vertex, frontOf)
-	a.findEntries(g, vertex, place)
-	a.findRuns()
+	steps := [...]func(){func() { a.findEntries(g, vertex, place) }, a.findRuns}
+	parallel.For(workers, len(steps), func(_, i int) { steps[i]() })
 	huge.Release(g.links)
 	huge.Release(g.rows)
 	huge.Release(frontOf, place, vertex)

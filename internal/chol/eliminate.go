@@ -17,14 +17,6 @@ type eliminator struct {
 	firstFetched int
 }
 
-// A child is a finished front whose update is still to be added in.
-type child struct {
-	update   dense.Strips
-	relative []int32
-	split    int
-	runs     []run
-}
-
 func lowerTriangle(data []float64) dense.Strips {
 	return dense.Strips{Data: data, Stride: dense.Tile, Growth: dense.Tile}
 }
@@ -65,17 +57,19 @@ func (e *eliminator) eliminate(f *Factor, values []float64, i int, update []floa
 	for k, value := range own {
 		b.Data[f.entries[from+k].target] = value
 	}
-	for k := range e.children {
-		e.children[k].addToPivots(f.kernels, b.Strips)
-	}
 	pivotStrips := strips(fr.pivots)
+	for k := range e.children {
+		c := &e.children[k]
+		c.addTo(part{f.kernels, b.Strips, 0, 0, c.split}, workers)
+	}
 	if !b.factor(0, pivotStrips) {
 		return &PivotError{Index: int(f.order[int(fr.first)+b.done]), Pivot: b.pivot, front: i}
 	}
 	if fr.rest > 0 {
 		b.subtract(lowerTriangle(update), b.From(pivotStrips, 0), strips(fr.rest), strips(fr.rest), int(fr.pivots), false)
 		for k := range e.children {
-			e.children[k].addToUpdate(f.kernels, lowerTriangle(update), pivotStrips)
+			c := &e.children[k]
+			c.addTo(part{f.kernels, lowerTriangle(update), pivotStrips, c.split, len(c.relative)}, workers)
 		}
 	}
 	return nil
@@ -110,26 +104,4 @@ func (e *eliminator) collect(a *Analysis, i int, aboveTasks bool) {
 		}
 		e.children = append(e.children, child{lowerTriangle(update), a.relative[f.rows+f.pivots:][:f.rest], int(f.split), a.runs[f.runs:a.after(c).runs]})
 	})
-}
-
-// rows returns the child's update from the first row of r and the given column on.
-func (c *child) rows(r run, column int) []float64 {
-	return c.update.Data[dense.Triangle(int(r.from>>3))*dense.Tile+column*dense.Height+int(r.from&7):]
-}
-
-// addToPivots adds the columns of the update that are pivots of the parent. Like
-// addToUpdate, it also adds some entries above the diagonal, which nothing reads.
-func (c *child) addToPivots(k *dense.Kernels, pivots dense.Strips) {
-	for _, r := range c.runs {
-		k.Expand(pivots.Data[int(r.strip)*pivots.Stride:], c.rows(r, 0), c.relative[:min(c.split, int(r.to))], r.mask)
-	}
-}
-
-// addToUpdate adds the other columns.
-func (c *child) addToUpdate(k *dense.Kernels, update dense.Strips, pivotStrips int) {
-	for _, r := range c.runs {
-		if strip := int(r.strip) - pivotStrips; strip >= 0 {
-			k.Expand(update.Data[dense.Triangle(strip)*dense.Tile:], c.rows(r, c.split), c.relative[c.split:r.to], r.mask)
-		}
-	}
 }

@@ -3,6 +3,7 @@ package chol
 import (
 	"github.com/lapfield/lapfield/internal/huge"
 	"github.com/lapfield/lapfield/internal/order"
+	"github.com/lapfield/lapfield/internal/parallel"
 )
 
 const none = -1
@@ -37,37 +38,42 @@ func (g graph) earlier(v int32) []link { return g.links[g.rows[v].from:g.rows[v]
 func (g graph) later(v int32) []link   { return g.links[g.rows[v].diagonal+1 : g.rows[v].to] }
 
 // newGraph returns p with unknown perm[i] renamed i.
-func newGraph(p Pattern, perm []int32) graph {
+func newGraph(p Pattern, perm []int32, workers int) graph {
+	const batch = 2048 // rows
 	g, name := graph{huge.Make[span](len(perm)), huge.Make[link](len(p.Index))}, inverse(perm)
-	for i, v := range perm {
-		g.rows[i] = span{from: int32(p.Start[v]), to: int32(p.Start[v+1])}
-	}
-	// Scattered reads overlap best in a short loop of their own.
 	var end int32
-	for _, r := range g.rows {
-		for k := r.from; k < r.to; k++ {
-			g.links[end].source = k
-			end++
+	for i, v := range perm {
+		g.rows[i].from = end
+		end += int32(p.Start[v+1] - p.Start[v])
+		g.rows[i].to = end
+	}
+	parallel.For(workers, (len(perm)+batch-1)/batch, func(_, b int) {
+		first := b * batch
+		rows := g.rows[first:min(first+batch, len(perm))]
+		for i, r := range rows {
+			shift := int32(p.Start[perm[first+i]]) - r.from
+			for k := r.from; k < r.to; k++ {
+				g.links[k].source = k + shift
+			}
 		}
-	}
-	for k := range g.links {
-		g.links[k].vertex = int32(p.Index[g.links[k].source])
-	}
-	for k := range g.links {
-		g.links[k].vertex = name[g.links[k].vertex]
-	}
-	end = 0
-	for i, r := range g.rows {
-		from := end
-		end += r.to - r.from
-		g.rows[i] = span{from, from + part(g.links[from:end], int32(i)), end}
-	}
+		// Scattered reads overlap best in a short loop of their own.
+		links := g.links[rows[0].from:rows[len(rows)-1].to]
+		for k := range links {
+			links[k].vertex = int32(p.Index[links[k].source])
+		}
+		for k := range links {
+			links[k].vertex = name[links[k].vertex]
+		}
+		for i, r := range rows {
+			rows[i].diagonal = r.from + partition(g.links[r.from:r.to], int32(first+i))
+		}
+	})
 	return g
 }
 
-// part moves the links to vertices before v to the front of the row, and the link
+// partition moves the links to vertices before v to the front of the row, and the link
 // to v after them. It returns the place of that.
-func part(row []link, v int32) (diagonal int32) {
+func partition(row []link, v int32) (diagonal int32) {
 	var own int32
 	for k, l := range row {
 		own += int32(k) * bit(l.vertex == v)

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lapfield/lapfield/internal/huge"
 	"github.com/lapfield/lapfield/internal/parallel"
 )
@@ -26,17 +28,18 @@ type task struct {
 	err      *PivotError
 }
 
+// Costs are times, in flops.
 const (
-	frontCost      = 3000 // the time that any front takes, in flops
-	entryCost      = 12   // and that each entry of its update takes
-	minTaskCost    = 2e6
-	tasksPerWorker = 3
+	frontCost   = 3000 // of any front
+	entryCost   = 30   // of each entry in an update or in L
+	minTaskCost = 2e6
+	serialShare = 0.25 // of the cost of the top
 )
 
 func (a *Analysis) newSchedule(workers int) *schedule {
 	s := &schedule{workers: workers}
 	if workers > 1 {
-		s.split(a)
+		s.plan(a)
 	}
 	s.team = make([]eliminator, max(1, min(workers, len(s.tasks))))
 	var stack, pivots int
@@ -61,46 +64,63 @@ func (a *Analysis) pivotPeak(from, to int) (peak int) {
 	return peak
 }
 
-// split finds the largest subtrees that are small enough to be shared out evenly.
-func (s *schedule) split(a *Analysis) {
+// plan splits the tree in several ways, and keeps the one that should end first.
+func (s *schedule) plan(a *Analysis) {
 	before := make([]float64, len(a.fronts)+1)
 	for i := range a.fronts {
 		f := &a.fronts[i]
-		before[i+1] = before[i] + frontCost + f.flops() + entryCost*float64(f.updateSize())
+		before[i+1] = before[i] + frontCost + f.flops() + entryCost*float64(f.updateSize()+f.valueCount())
 	}
-	total := before[len(a.fronts)]
-	if total < 2*minTaskCost {
-		return
+	total, workers := before[len(a.fronts)], float64(s.workers)
+	best := total
+	for grain := total / workers; grain >= max(minTaskCost, total/(8*workers)); grain *= 0.7 {
+		tasks, top := a.split(before, grain)
+		rest, loads := total, make([]float64, s.workers)
+		for _, t := range tasks {
+			loads[floats.MinIdx(loads)] += t.cost
+			rest -= t.cost
+		}
+		if time := floats.Max(loads) + rest*(serialShare+(1-serialShare)/workers); time < best {
+			best, s.tasks, s.top = time, tasks, top
+		}
 	}
-	grain := max(minTaskCost, total/float64(tasksPerWorker*s.workers))
 	s.held = map[int][]float64{}
+	for _, t := range s.tasks {
+		for i := t.to - 1; i >= t.from; i -= int(a.fronts[i].descendants) + 1 {
+			if f := &a.fronts[i]; f.parent != none {
+				s.held[i] = huge.Make[float64](f.updateSize())
+			}
+		}
+	}
+}
+
+// split returns the largest runs of subtrees that cost at most grain, the dearest
+// first, and the fronts above them. before[i] is the cost of all fronts before i.
+func (a *Analysis) split(before []float64, grain float64) (tasks []task, top []int) {
 	for i := len(a.fronts) - 1; i >= 0; i-- {
-		f := &a.fronts[i]
-		from := i - int(f.descendants)
+		from := i - int(a.fronts[i].descendants)
 		cost := before[i+1] - before[from]
 		if cost > grain {
-			s.top = append(s.top, i)
+			top = append(top, i)
 			continue
 		}
-		if last := len(s.tasks) - 1; last >= 0 && s.tasks[last].from == i+1 && s.tasks[last].cost+cost <= grain {
-			s.tasks[last].from, s.tasks[last].cost = from, s.tasks[last].cost+cost
+		if last := len(tasks) - 1; last >= 0 && tasks[last].from == i+1 && tasks[last].cost+cost <= grain {
+			tasks[last].from, tasks[last].cost = from, tasks[last].cost+cost
 		} else {
-			s.tasks = append(s.tasks, task{from: from, to: i + 1, cost: cost})
-		}
-		if f.parent != none {
-			s.held[i] = huge.Make[float64](f.updateSize())
+			tasks = append(tasks, task{from: from, to: i + 1, cost: cost})
 		}
 		i = from
 	}
-	slices.Reverse(s.top)
-	slices.SortStableFunc(s.tasks, func(s, t task) int { return cmp.Compare(t.cost, s.cost) })
+	slices.Reverse(top)
+	slices.SortStableFunc(tasks, func(s, t task) int { return cmp.Compare(t.cost, s.cost) })
+	return tasks, top
 }
 
 // run factors every front. Of several failures it reports the one that a single
 // worker would meet first.
 func (s *schedule) run(f *Factor, values []float64) *PivotError {
 	last := &s.team[len(s.team)-1]
-	if s.held == nil {
+	if s.tasks == nil {
 		return last.subtrees(f, values, 0, len(f.fronts))
 	}
 	parallel.For(len(s.team), len(s.tasks), func(worker, i int) {
