@@ -30,7 +30,7 @@ type ascent struct {
 
 type iterate struct {
 	at     point
-	scores []point // of each block, averaged over the chains
+	scores []score // of each block, averaged over the chains
 }
 
 const (
@@ -117,11 +117,11 @@ func (a *ascent) advance(ctx context.Context) error {
 }
 
 // measure sweeps each chain once, and returns each block's share of its gradient.
-func (a *ascent) measure(ctx context.Context) ([][]point, error) {
-	sums := make([][]point, len(a.team.chains))
+func (a *ascent) measure(ctx context.Context) ([][]score, error) {
+	sums := make([][]score, len(a.team.chains))
 	return sums, a.team.each(func(k int, w *workspace) error {
 		scores, err := a.team.score(ctx, k, w)
-		sums[k] = make([]point, a.blocks)
+		sums[k] = make([]score, a.blocks)
 		for i := range scores {
 			floats.Add(sums[k][a.block[i]][:], scores[i][:])
 		}
@@ -131,14 +131,18 @@ func (a *ascent) measure(ctx context.Context) ([][]point, error) {
 
 // derivatives returns the gradient at p of the penalised log-likelihood, and its
 // information, as means over sets of scores of the blocks.
-func (a *ascent) derivatives(p point, sets ...[]point) (gradient point, information *mat.SymDense) {
-	information = mat.NewSymDense(dimension, nil)
-	weight := 1 / float64(len(sets))
+func (a *ascent) derivatives(p point, sets ...[]score) (gradient point, information *mat.SymDense) {
+	products, weight := mat.NewSymDense(dimension+1, nil), 1/float64(len(sets))
 	for _, scores := range sets {
 		for b := range scores {
-			floats.AddScaled(gradient[:], weight, scores[b][:])
-			information.SymRankOne(information, weight, mat.NewVecDense(dimension, scores[b][:]))
+			floats.AddScaled(gradient[:], weight, scores[b][:dimension])
+			products.SymRankOne(products, weight, mat.NewVecDense(dimension+1, scores[b][:]))
 		}
+	}
+	// Each block sees μτ shift the field, but the intercept hides that from the whole.
+	information = products.SliceSym(0, dimension).(*mat.SymDense)
+	if own := products.At(level, level); own > 0 {
+		information.SymRankOne(information, -1/own, mat.NewVecDense(dimension, mat.Row(nil, level, products)[:dimension]))
 	}
 	for i := range p { // a few blocks may hold all the information, and leave it singular
 		information.SetSym(i, i, 1.02*information.At(i, i)+0.2)
@@ -148,7 +152,7 @@ func (a *ascent) derivatives(p point, sets ...[]point) (gradient point, informat
 }
 
 // step moves the parameters along the gradient.
-func (a *ascent) step(scores [][]point) {
+func (a *ascent) step(scores [][]score) {
 	gradient, information := a.derivatives(a.at, scores...)
 	if a.information != nil {
 		memory := min(float64(len(a.trail))/10, 10)
@@ -167,7 +171,7 @@ func (a *ascent) step(scores [][]point) {
 // remains, and by the Monte Carlo error.
 func (a *ascent) extrapolate(window []iterate) (best point, shortfall float64) {
 	const batches = 5
-	var scores [][]point
+	var scores [][]score
 	for _, it := range window {
 		scores = append(scores, it.scores)
 	}
@@ -185,8 +189,8 @@ func (a *ascent) extrapolate(window []iterate) (best point, shortfall float64) {
 	return a.box.move(mean, 1, a.box.newton(mean, gradient[:], information, ascentReach)), sum / 2
 }
 
-func meanScores(sets [][]point) []point {
-	mean := make([]point, len(sets[0]))
+func meanScores(sets [][]score) []score {
+	mean := make([]score, len(sets[0]))
 	for _, scores := range sets {
 		for b := range mean {
 			floats.AddScaled(mean[b][:], 1/float64(len(sets)), scores[b][:])

@@ -56,7 +56,7 @@ func (c *chain) set(at Parameters) {
 
 // sweep moves every weight. Unless scores is nil, it also sets each vertex's share
 // of the gradient by the parameters of the noise.
-func (c *chain) sweep(ctx context.Context, sweeper *collapse.Sweeper, tree *collapse.Tree, scores []point) error {
+func (c *chain) sweep(ctx context.Context, sweeper *collapse.Sweeper, tree *collapse.Tree, scores []score) error {
 	return sweeper.Sweep(ctx, tree, c.operator, c.prior, func(leaf *collapse.Leaf) {
 		for k, i := range leaf.Vertices {
 			c.moveOne(leaf, k)

@@ -174,7 +174,7 @@ func TestScoreAndWeightsMatchQuadrature(t *testing.T) {
 		for sweep := range batches * length {
 			row := means.RawRowView(sweep / length)
 			for _, score := range must(team.score(context.Background(), 0, team.workspaces[0])) {
-				floats.AddScaled(row[:dimension], 1.0/length, score[:])
+				floats.AddScaled(row[:dimension], 1.0/length, score[:dimension])
 			}
 			row[dimension] += math.Exp(team.chains[0].logV[0]) / length
 		}

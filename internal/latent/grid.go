@@ -131,11 +131,11 @@ func (g *grid) logProposal(u float64) float64 {
 	return math.Inf(-1)
 }
 
-// score sets the site's share of the gradient by logScale, logTau and skew: that
-// of the log-likelihood of its parameters, given all other weights.
-func (g *grid) score(dst *point) {
+// score sets the site's share of the gradient by logScale, logTau, skew and level:
+// that of the log-likelihood of its parameters, given all other weights.
+func (g *grid) score(dst *score) {
 	var byMu, bySigma, byDrift, byTau, priorTotal, priorByTau float64
-	level, _ := g.logPrior(math.Log(1+g.shape), 1+g.shape)
+	typical, _ := g.logPrior(math.Log(1+g.shape), 1+g.shape)
 	for _, n := range g.nodes {
 		c := g.jump(n.v)
 		e := g.evidence.After(c)
@@ -143,7 +143,7 @@ func (g *grid) score(dst *point) {
 		bySigma += n.mass * c.Var * (e.Pull*e.Pull - e.Precision)
 		byDrift += n.mass * e.Pull
 		byTau += n.mass * n.byTau
-		prior := math.Exp(n.logPrior - level)
+		prior := math.Exp(n.logPrior - typical)
 		priorTotal += prior
 		priorByTau += prior * n.byTau
 	}
@@ -156,4 +156,5 @@ func (g *grid) score(dst *point) {
 	dst[logScale] = g.Mu*byMu + bySigma
 	dst[logTau] = byTau - dst[logScale]/2
 	dst[skew] = (g.Sigma*g.Sigma*byMu - g.Mu*bySigma) / size
+	dst[level] = size * g.shape * byDrift / g.total
 }

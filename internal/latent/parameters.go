@@ -37,6 +37,13 @@ const (
 	dimension  = skew + 1
 )
 
+// A score is a share of the gradient: by the coordinates of a point, and then by a
+// constant added to the field, in any unit. The intercept undoes such a constant, so
+// the last shares cancel over the whole mesh.
+type score [dimension + 1]float64
+
+const level = dimension
+
 func (p point) parameters(family noise.Family) Parameters {
 	size := math.Exp(p[logScale] - p[logTau]/2)
 	law := noise.Law{Family: family, Tau: math.Exp(p[logTau]), Sigma: size / math.Cosh(p[skew])}

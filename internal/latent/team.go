@@ -90,7 +90,7 @@ func (t *team) each(f func(k int, w *workspace) error) error {
 	return cmp.Or(errs...)
 }
 
-func (t *team) sweep(ctx context.Context, k int, w *workspace, scores []point) error {
+func (t *team) sweep(ctx context.Context, k int, w *workspace, scores []score) error {
 	c := t.chains[k]
 	c.sweeps++
 	return c.sweep(ctx, &w.sweeper, t.trees[(c.sweeps+k)%len(t.trees)], scores)
@@ -106,8 +106,8 @@ func (t *team) burn(ctx context.Context, sweeps int) (err error) {
 
 // score sweeps chain k, and returns each vertex's share of an unbiased estimate of
 // the gradient of the log-likelihood.
-func (t *team) score(ctx context.Context, k int, w *workspace) ([]point, error) {
-	scores := make([]point, len(t.Areas))
+func (t *team) score(ctx context.Context, k int, w *workspace) ([]score, error) {
+	scores := make([]score, len(t.Areas))
 	if err := t.sweep(ctx, k, w, scores); err != nil {
 		return nil, err
 	}
