@@ -132,17 +132,21 @@ func (a *ascent) measure(ctx context.Context) ([][]score, error) {
 // derivatives returns the gradient at p of the penalised log-likelihood, and its
 // information, as means over sets of scores of the blocks.
 func (a *ascent) derivatives(p point, sets ...[]score) (gradient point, information *mat.SymDense) {
+	var sum score
 	products, weight := mat.NewSymDense(dimension+1, nil), 1/float64(len(sets))
 	for _, scores := range sets {
 		for b := range scores {
-			floats.AddScaled(gradient[:], weight, scores[b][:dimension])
+			floats.AddScaled(sum[:], weight, scores[b][:])
 			products.SymRankOne(products, weight, mat.NewVecDense(dimension+1, scores[b][:]))
 		}
 	}
 	// Each block sees μτ shift the field, but the intercept hides that from the whole.
-	information = products.SliceSym(0, dimension).(*mat.SymDense)
+	// So take out of the scores what the level explains.
+	gradient, information = point(sum[:dimension]), products.SliceSym(0, dimension).(*mat.SymDense)
 	if own := products.At(level, level); own > 0 {
-		information.SymRankOne(information, -1/own, mat.NewVecDense(dimension, mat.Row(nil, level, products)[:dimension]))
+		shared := mat.Row(nil, level, products)[:dimension]
+		floats.AddScaled(gradient[:], -sum[level]/own, shared)
+		information.SymRankOne(information, -1/own, mat.NewVecDense(dimension, shared))
 	}
 	for i := range p { // a few blocks may hold all the information, and leave it singular
 		information.SetSym(i, i, 1.02*information.At(i, i)+0.2)

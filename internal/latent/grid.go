@@ -19,7 +19,7 @@ type grid struct {
 	nodes    []node // descending
 
 	// Under Laplace noise the last node may stand for all below it, where the
-	// likelihood is flat and the density is proportional to exp(τa·u).
+	// likelihood is linear in V and the density is proportional to exp(τa·u).
 	hasTail bool
 	total   float64 // of the masses
 }
@@ -55,11 +55,12 @@ func (g *grid) tabulate(s site, e collapse.Evidence) {
 	march := func(u, step float64) {
 		v, factor := math.Exp(u), math.Exp(step)
 		for range mostNodes {
-			n := g.add(u, v)
-			topPrior, top = max(topPrior, n.logPrior), max(top, n.exponent)
-			if g.hasTail = step < 0 && v < flat && s.Family == noise.Laplace; g.hasTail {
+			if step < 0 && v < flat && s.Family == noise.Laplace {
+				g.addTail(u, v)
 				return
 			}
+			n := g.add(u, v)
+			topPrior, top = max(topPrior, n.logPrior), max(top, n.exponent)
 			if n.logPrior < min(topPrior, top-ceiling)-negligible {
 				return
 			}
@@ -81,15 +82,19 @@ func (g *grid) add(u, v float64) *node {
 	return &g.nodes[len(g.nodes)-1]
 }
 
-// weigh sets the masses, given the largest exponent.
+// addTail adds one node for all from u down. Their masses form a geometric series,
+// and the node has their mean V.
+func (g *grid) addTail(u, v float64) {
+	first := -math.Expm1(-g.shape * g.step) // the share of the first term
+	n := g.add(u, v*first/-math.Expm1(-(1+g.shape)*g.step))
+	n.logPrior -= math.Log(first)
+	n.exponent -= math.Log(first)
+	n.byTau -= g.shape * g.step * (1 - first) / first
+	g.hasTail = true
+}
+
+// weigh sets the masses, given an exponent near the largest.
 func (g *grid) weigh(top float64) {
-	if g.hasTail { // sum the geometric series
-		last, share := &g.nodes[len(g.nodes)-1], -math.Expm1(-g.shape*g.step)
-		logCount := -math.Log(share)
-		last.logPrior += logCount
-		last.exponent += logCount
-		last.byTau -= g.shape * g.step * (1 - share) / share
-	}
 	g.total = 0
 	for k := range g.nodes {
 		n := &g.nodes[k]
