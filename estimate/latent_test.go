@@ -60,7 +60,7 @@ func TestLatentFindsJumps(t *testing.T) {
 			t.Errorf("the truth is %+v, and the fit\n%v", model, fit)
 		}
 		// The mean of the field over the mesh, which has the area 1.44, has this SD.
-		if want := math.Sqrt(law.Cumulant(2)/1.44) / math.Pow(fit.Model.Kappa, 2); !(0.95*want < fit.CoefficientStdErr[0] && fit.CoefficientStdErr[0] < 1.3*want) {
+		if want := math.Sqrt(law.Cumulant(2)/1.44) / (fit.Model.Kappa * fit.Model.Kappa); !(0.95*want < fit.CoefficientStdErr[0] && fit.CoefficientStdErr[0] < 1.3*want) {
 			t.Errorf("%v: the intercept has the standard error %v, want a little over %v", family, fit.CoefficientStdErr[0], want)
 		}
 		if scores.CRPS >= surveyScores(gaussian, test).CRPS || math.Abs(scores.Coverage-0.9) > 0.06 {
