@@ -13,6 +13,7 @@ import (
 // A block holds consecutive draws side by side, in the order of elimination, so
 // that one pass over the factor serves them all.
 type block struct {
+	out   []float64 // draws being delivered; its own, so that they stay in its core's cache
 	width int       // 1 or chol.Lanes
 	x     []float64 // x[row*width+lane]
 	work  power.Work

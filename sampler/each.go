@@ -30,7 +30,7 @@ const (
 //
 // Draws are made 16 at a time on each of [Options.Workers] goroutines, none of
 // which outlives the call. Whatever the count, a worker holds 128 bytes a vertex
-// (twice that if α/2 is not whole), and the caller 64 bytes a reported value.
+// (twice that if α/2 is not whole) and 64 bytes a reported value.
 // Workers whose blocks would take more than 1 GiB in all stay idle.
 //
 // Each stops at the first error of f or of the context, and returns it as it is.
@@ -84,8 +84,7 @@ type ensemble struct {
 	width        int
 	numBlocks    int
 	numWorkers   int
-	out          []float64 // the draws being delivered, stride apart
-	stride       int
+	stride       int // between the draws that a block delivers
 }
 
 func (s *Sampler) newEnsemble(first, count int, f func(index int, x []float64) error) *ensemble {
@@ -97,7 +96,7 @@ func (s *Sampler) newEnsemble(first, count int, f func(index int, x []float64) e
 		e.start, e.width = first&^1, chol.Lanes // the noise comes in pairs of draws
 	}
 	e.numBlocks = (first+(count-1)-e.start)/e.width + 1
-	affordable := blockBudget / (8 * int64(len(s.position)) * int64(e.width))
+	affordable := blockBudget / (8 * (int64(len(s.position))*int64(e.width) + int64(s.Len())*int64(min(e.width, lanes.Line))))
 	e.numWorkers = max(1, min(e.numWorkers, e.numBlocks, int(affordable)))
 	e.stride = (s.Len() + lanes.Line - 1) &^ (lanes.Line - 1)
 	return e
@@ -107,13 +106,6 @@ func (e *ensemble) run(ctx context.Context) error {
 	if err := e.operator.Prepare(ctx, e.route(e.first)); err != nil {
 		return operatorError(ctx, err)
 	}
-	out, ok := e.reports.Get().(*[]float64)
-	if !ok {
-		out = new([]float64)
-	}
-	defer e.reports.Put(out)
-	*out = resize(*out, e.stride*min(e.width, lanes.Line))
-	e.out = *out
 	if e.numWorkers > 1 {
 		return e.runShared(ctx)
 	}
@@ -180,15 +172,16 @@ func (e *ensemble) deliver(ctx context.Context, b *block, i int) error {
 	base, n := e.start+i*e.width, e.Len()
 	from, last := max(0, e.first-base), min(e.width-1, e.first+(e.count-1)-base)
 	finite := true
+	b.out = resize(b.out, e.stride*min(e.width, lanes.Line))
 	for lane := from; lane <= last; lane++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		k := lane % lanes.Line
 		if k == 0 || lane == from {
-			finite = e.report(e.out, e.stride, b, lane-k)
+			finite = e.report(b.out, e.stride, b, lane-k)
 		}
-		index, x := base+lane, e.out[k*e.stride:][:n:n]
+		index, x := base+lane, b.out[k*e.stride:][:n:n]
 		if !finite && !lanes.Finite(x) {
 			return errOverflow(index)
 		}

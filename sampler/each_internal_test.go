@@ -8,7 +8,7 @@ import (
 )
 
 func TestAnEnsembleTakesNoMoreMemoryThanItNeeds(t *testing.T) {
-	const full = 1 << (20 + 3*(bits.UintSize/64)) // the vertices whose block fills the budget
+	const full = 1 << (20 + 3*(bits.UintSize/64)) // the vertices whose block fills the budget; its reports take half as much
 	position := make([]int32, 2*full)
 	for _, c := range []struct{ vertices, allowed, count, workers, width int }{
 		{10, 64, 1000, 1, 16},
@@ -16,7 +16,7 @@ func TestAnEnsembleTakesNoMoreMemoryThanItNeeds(t *testing.T) {
 		{1000, 64, 320, 20, 16},
 		{1000, 4, 12, 4, 1},
 		{1000, 4, 1, 1, 1},
-		{full / 4, 64, 10000, 4, 16},
+		{full / 6, 64, 10000, 4, 16},
 		{2 * full, 64, 10000, 1, 16},
 	} {
 		s := &Sampler{operator: new(power.Operator), position: position[:c.vertices], workers: c.allowed}

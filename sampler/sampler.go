@@ -59,7 +59,7 @@ type Sampler struct {
 	operator *power.Operator
 	position []int32
 
-	blocks, reports sync.Pool // of *block and *[]float64
+	blocks sync.Pool // of *block
 }
 
 // New returns a sampler of the model on the mesh, for any α above half the

@@ -83,6 +83,7 @@ func onItsOwn() []row {
 	machine := job{Kind: machineKind}
 	return []row{
 		secondCore("cores-ensemble", "512 draws: one core over two", ensemble, "total", 1.7),
+		secondCore("cores-long", "4,096 draws: one core over two", ensemble.with(func(j *job) { j.Draws = 4096 }), "total", 1.7),
 		secondCore("cores-factor", "Analyse and factor in 3-D: one core over two", onTetrahedra, "total", 1.5),
 		secondCore("cores-refactor", "Refactor in 2-D: one core over two", onTriangles, "refactor", 1.5),
 		{"fraction-1.5", "A draw of an ensemble: α = 1.5 over α = 2", fractional(short, 1.5, matfun.Automatic).ours("draw"), short.ours("draw"), atMost(15)},

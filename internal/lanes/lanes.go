@@ -21,10 +21,11 @@ type Block struct {
 // Gather stores the vectors.
 func (b Block) Gather(dst []float64, stride int) (finite bool) {
 	if b.Width == 1 {
+		finite = Finite(b.X) // first, since reading X in order brings it into the cache
 		for i, row := range b.Row {
 			dst[i] = b.X[row]
 		}
-		return Finite(dst[:len(b.Row)])
+		return finite || Finite(dst[:len(b.Row)])
 	}
 	return gather(dst, stride, b.X, b.Width, b.Row)
 }
