@@ -72,7 +72,7 @@ func TestAgainstDenseCholesky(t *testing.T) {
 				f.Inverse(z)
 			}
 			for i := range m.size() {
-				for k, j := range m.row(i) {
+				for k, j := range m.Row(i) {
 					if got := z[m.Start[i]+k]; !(math.Abs(got-inverse.At(i, j)) < 1e-12) {
 						t.Fatalf("%s, %v: inverse at (%d, %d) is %v, want %v", name, level, i, j, got, inverse.At(i, j))
 					}

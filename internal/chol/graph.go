@@ -13,7 +13,7 @@ func adjacency(p Pattern) order.Graph {
 	start, adj := huge.Make[int32](len(p.Start)), huge.Make[int32](len(p.Index)-p.size()+1)
 	var count int32
 	for i := range p.size() {
-		for _, j := range p.row(i) {
+		for _, j := range p.Row(i) {
 			adj[count] = int32(j)
 			count += bit(j != i)
 		}

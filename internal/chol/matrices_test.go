@@ -86,7 +86,7 @@ func cliques(rng *rand.Rand, n, common int) matrix {
 func (m matrix) dense() *mat.SymDense {
 	d := mat.NewSymDense(m.size(), nil)
 	for i := range m.size() {
-		for k, j := range m.row(i) {
+		for k, j := range m.Row(i) {
 			d.SetSym(i, j, m.values[m.Start[i]+k])
 		}
 	}
@@ -96,7 +96,7 @@ func (m matrix) dense() *mat.SymDense {
 func (m matrix) times(x []float64) []float64 {
 	y := make([]float64, len(x))
 	for i := range y {
-		for k, j := range m.row(i) {
+		for k, j := range m.Row(i) {
 			y[i] += m.values[m.Start[i]+k] * x[j]
 		}
 	}

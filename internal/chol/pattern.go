@@ -15,12 +15,20 @@ import (
 // Index[Start[i]:Start[i+1]], in ascending order and with i among them.
 type Pattern struct{ Start, Index []int }
 
-func (p Pattern) size() int       { return len(p.Start) - 1 }
-func (p Pattern) row(i int) []int { return p.Index[p.Start[i]:p.Start[i+1]] }
+func (p Pattern) size() int { return len(p.Start) - 1 }
+
+// Row returns the columns of row i.
+func (p Pattern) Row(i int) []int { return p.Index[p.Start[i]:p.Start[i+1]] }
+
+// Place returns where the entry (i, j), which p has, is stored.
+func (p Pattern) Place(i, j int) int {
+	at, _ := p.find(i, j)
+	return at
+}
 
 // find returns where the entry (i, j) is stored, if it is.
 func (p Pattern) find(i, j int) (int, bool) {
-	k, found := slices.BinarySearch(p.row(i), j)
+	k, found := slices.BinarySearch(p.Row(i), j)
 	return p.Start[i] + k, found
 }
 
@@ -111,7 +119,7 @@ func rebuild(p Pattern, values []float64) (Pattern, []float64) {
 	rows := make([][]entry, p.size())
 	for i := range rows {
 		rows[i] = append(rows[i], entry{i, 0})
-		for k, j := range p.row(i) {
+		for k, j := range p.Row(i) {
 			rows[i] = append(rows[i], entry{j, values[p.Start[i]+k]})
 			rows[j] = append(rows[j], entry{i, 0})
 		}

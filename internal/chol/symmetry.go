@@ -15,7 +15,7 @@ func (p Pattern) isClean(values []float64) bool {
 	var diagonals int
 	for i := range p.size() {
 		previous, row := none, values[p.Start[i]:p.Start[i+1]]
-		for k, j := range p.row(i) {
+		for k, j := range p.Row(i) {
 			if j <= previous || row[k]-row[k] != 0 {
 				return false
 			}
@@ -37,8 +37,8 @@ func scramble(x uint64) uint64 {
 func (p Pattern) isCanonical() bool {
 	for i := range p.size() {
 		_, found := p.find(i, i)
-		for k, j := range p.row(i) {
-			if _, mirrored := p.find(j, i); !mirrored || k > 0 && j <= p.row(i)[k-1] {
+		for k, j := range p.Row(i) {
+			if _, mirrored := p.find(j, i); !mirrored || k > 0 && j <= p.Row(i)[k-1] {
 				return false
 			}
 		}
@@ -52,12 +52,9 @@ func (p Pattern) isCanonical() bool {
 // checkValues refuses values that are not finite, or not symmetric to rounding.
 func (p Pattern) checkValues(values []float64) error {
 	const rounding = 1e-13 // relative to the diagonal, as the factor's own error is
-	at := func(i, j int) float64 {
-		k, _ := p.find(i, j)
-		return values[k]
-	}
+	at := func(i, j int) float64 { return values[p.Place(i, j)] }
 	for i := range p.size() {
-		for k, j := range p.row(i) {
+		for k, j := range p.Row(i) {
 			x, y := values[p.Start[i]+k], at(j, i)
 			if x-x != 0 {
 				return fault.Invalid("entry (%d, %d) is %v; every entry must be finite", i, j, x)

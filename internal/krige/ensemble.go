@@ -88,9 +88,9 @@ func (e *Ensemble) appendLaw(dst mixture.Mixture, weight float64, t Target, r in
 		return sum
 	}
 	for a, i := range vertices {
-		floats.AddScaled(sum, phi[a]*phi[a], e.row(e.cov, find(e.edges, i, i)))
+		floats.AddScaled(sum, phi[a]*phi[a], e.row(e.cov, e.edges.Place(i, i)))
 		for b, j := range vertices[:a] {
-			floats.AddScaled(sum, 2*phi[a]*phi[b], e.row(e.cov, find(e.edges, min(i, j), max(i, j))))
+			floats.AddScaled(sum, 2*phi[a]*phi[b], e.row(e.cov, e.edges.Place(min(i, j), max(i, j))))
 		}
 	}
 	for m, v := range sum {
@@ -160,7 +160,7 @@ func (e *Ensemble) MonteCarloError(chains int) float64 {
 		for m, mean := range means {
 			halves[m/(length*chains)*chains+m%chains] += mean / float64(length)
 		}
-		variance := stat.Variance(means, nil) + stat.Mean(e.row(e.cov, find(e.edges, i, i)), nil)
+		variance := stat.Variance(means, nil) + stat.Mean(e.row(e.cov, e.edges.Place(i, i)), nil)
 		sum += stat.Variance(halves, nil) / float64(len(halves)) / variance
 		count++
 	}

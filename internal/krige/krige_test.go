@@ -56,7 +56,7 @@ func TestVariancesSurviveTinyWeights(t *testing.T) {
 		clear(unit)
 		unit[i] = 1
 		post.qFactor.SolveVec(column, unit)
-		if got := post.covariance()[find(p.q.Pattern, i, i)]; !(math.Abs(got/column[i]-1) < 1e-5) {
+		if got := post.covariance()[p.q.Place(i, i)]; !(math.Abs(got/column[i]-1) < 1e-5) {
 			t.Fatalf("the variance at vertex %d is %v, but a solve gives %v", i, got, column[i])
 		}
 	}

@@ -93,7 +93,7 @@ func NewProblem(mesh *fem.Mesh, rows Rows, values []float64, workers int) (*Prob
 	p.edges = upper(cells)
 	p.kInQ, p.edgeInQ = locate(p.k.Pattern, p.q.Pattern), locate(p.edges, p.q.Pattern)
 	for i := range p.Areas {
-		p.kDiagonal = append(p.kDiagonal, find(p.k.Pattern, i, i))
+		p.kDiagonal = append(p.kDiagonal, p.k.Place(i, i))
 	}
 	p.gram, p.Counts = make([]float64, len(p.q.Index)), make([]float64, len(p.Areas))
 	for r := range values {
@@ -101,7 +101,7 @@ func NewProblem(mesh *fem.Mesh, rows Rows, values []float64, workers int) (*Prob
 		vertices, phi := Row(rows.Basis, r)
 		for a, i := range vertices {
 			for b, j := range vertices {
-				p.gram[find(p.q.Pattern, i, j)] += phi[a] * phi[b]
+				p.gram[p.q.Place(i, j)] += phi[a] * phi[b]
 			}
 		}
 	}
@@ -116,7 +116,7 @@ const (
 
 func checkDegrees(k chol.Pattern) error {
 	for i := range len(k.Start) - 1 {
-		if degree := len(columns(k, i)) - 1; degree > maxDegree {
+		if degree := len(k.Row(i)) - 1; degree > maxDegree {
 			return fault.TooLarge("vertex %d has %d neighbours; use a mesh with at most %d", i, degree, maxDegree)
 		}
 	}
@@ -127,20 +127,12 @@ func patternOf(a *sparse.CSR) chol.Pattern {
 	return chol.Pattern{Start: a.RawMatrix().Indptr, Index: a.RawMatrix().Ind}
 }
 
-func columns(p chol.Pattern, i int) []int { return p.Index[p.Start[i]:p.Start[i+1]] }
-
-// find returns the position of the entry (i, j), which p has.
-func find(p chol.Pattern, i, j int) int {
-	at, _ := slices.BinarySearch(columns(p, i), j)
-	return p.Start[i] + at
-}
-
 // locate returns the position in whole of each entry of part.
 func locate(part, whole chol.Pattern) []int {
 	at := make([]int, 0, len(part.Index))
 	for i := range len(part.Start) - 1 {
-		for _, j := range columns(part, i) {
-			at = append(at, find(whole, i, j))
+		for _, j := range part.Row(i) {
+			at = append(at, whole.Place(i, j))
 		}
 	}
 	return at
@@ -151,9 +143,9 @@ func squareWith(a, b chol.Pattern) chol.Pattern {
 	sum := chol.Pattern{Start: make([]int, 1, len(a.Start))}
 	var row []int
 	for i := range len(a.Start) - 1 {
-		row = append(row[:0], columns(b, i)...)
-		for _, j := range columns(a, i) {
-			row = append(row, columns(a, j)...)
+		row = append(row[:0], b.Row(i)...)
+		for _, j := range a.Row(i) {
+			row = append(row, a.Row(j)...)
 		}
 		slices.Sort(row)
 		sum.Index = append(sum.Index, slices.Compact(row)...)
@@ -166,7 +158,7 @@ func squareWith(a, b chol.Pattern) chol.Pattern {
 func upper(p chol.Pattern) chol.Pattern {
 	u := chol.Pattern{Start: make([]int, 1, len(p.Start))}
 	for i := range len(p.Start) - 1 {
-		u.Index = append(u.Index, p.Index[find(p, i, i):p.Start[i+1]]...)
+		u.Index = append(u.Index, p.Index[p.Place(i, i):p.Start[i+1]]...)
 		u.Start = append(u.Start, len(u.Index))
 	}
 	return u

@@ -154,7 +154,7 @@ func (f *forms) form(i int, m []float64) (sum float64) {
 	columns, phi := f.row(i)
 	for a, j := range columns {
 		for b, k := range columns {
-			sum += phi[a] * phi[b] * m[f.sys.entry(j, k)]
+			sum += phi[a] * phi[b] * m[f.sys.Pattern.Place(j, k)]
 		}
 	}
 	return sum

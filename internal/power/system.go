@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -49,12 +48,6 @@ func (s *system) order() []int32 {
 	return order
 }
 
-// entry returns where K's entry (i, j), which must be in the pattern, is stored.
-func (s *system) entry(i, j int) int {
-	k, _ := slices.BinarySearch(s.Pattern.Index[s.Pattern.Start[i]:s.Pattern.Start[i+1]], j)
-	return s.Pattern.Start[i] + k
-}
-
 // compute makes f the factor of K + shift·C.
 func (s *system) compute(f *chol.Factor, shift float64, workers int, work *Work) error {
 	values := s.K
@@ -62,7 +55,7 @@ func (s *system) compute(f *chol.Factor, shift float64, workers int, work *Work)
 		values = work.take(len(s.K))
 		copy(values, s.K)
 		for i, a := range s.Areas {
-			values[s.entry(i, i)] += shift * a
+			values[s.Pattern.Place(i, i)] += shift * a
 		}
 	}
 	return f.Compute(values, workers)
@@ -175,7 +168,7 @@ func (s *system) drift() (float64, error) {
 	}
 	moved := huge.Make[float64](len(s.Areas))
 	for i := range moved {
-		moved[i] = roundoff * s.K[s.entry(i, i)]
+		moved[i] = roundoff * s.K[s.Pattern.Place(i, i)]
 	}
 	f.SolveVec(moved, moved)
 	drift := floats.Norm(moved, math.Inf(1))

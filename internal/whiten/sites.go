@@ -42,7 +42,7 @@ func (o *Operator) chooseSites() {
 	for ring := 0; ring < o.rings() && (o.opts.Mask != nil || o.rim != nil); ring++ {
 		before := slices.Clone(spoilt)
 		for i := range spoilt {
-			spoilt[i] = o.rim != nil && o.rim[i] || slices.ContainsFunc(o.neighbours(i), func(j int) bool { return before[j] })
+			spoilt[i] = o.rim != nil && o.rim[i] || slices.ContainsFunc(o.pattern.Row(i), func(j int) bool { return before[j] })
 		}
 	}
 	for i, area := range o.areas {
@@ -65,7 +65,7 @@ func (o *Operator) NeighbourProduct(z []float64) (mean float64, pairs int) {
 	}
 	for s, i := range o.Sites {
 		at[i] = z[s]
-		for _, j := range o.neighbours(i) {
+		for _, j := range o.pattern.Row(i) {
 			if j < i && !math.IsNaN(at[j]) {
 				mean, pairs = mean+at[i]*at[j], pairs+1
 			}

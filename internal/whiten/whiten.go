@@ -88,7 +88,7 @@ func (o *Operator) dropUnits() {
 	o.diagonal, o.spread = make([]int, n), make([]float64, n)
 	rates := make([]float64, n)
 	for i := range n {
-		o.diagonal[i] = o.pattern.Start[i] + slices.Index(o.neighbours(i), i)
+		o.diagonal[i] = o.pattern.Start[i] + slices.Index(o.pattern.Row(i), i)
 		rates[i] = o.stiffness[o.diagonal[i]] / o.areas[i]
 	}
 	o.Area, o.Rate = typical(o.areas), typical(rates)
@@ -107,10 +107,6 @@ func typical(x []float64) float64 {
 	sorted := slices.Clone(x)
 	slices.Sort(sorted)
 	return sorted[len(x)/2]
-}
-
-func (o *Operator) neighbours(i int) []int {
-	return o.pattern.Index[o.pattern.Start[i]:o.pattern.Start[i+1]]
 }
 
 // Load hands over the columns, once. It overwrites their masked entries.
