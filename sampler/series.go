@@ -121,7 +121,7 @@ func (s *Series) drawJumps(domain *fem.Mesh, weights weightSeries, r *rand.Rand)
 			s.points = append(s.points, places.point(r))
 		}
 	}
-	if slices.ContainsFunc(s.sizes, notFinite) {
+	if slices.ContainsFunc(s.sizes, fault.NotFinite) {
 		return fault.Invalid("sampler: a jump overflows at Sigma %v and Mu %v; use larger units for the field", law.Sigma, law.Mu)
 	}
 	return nil
@@ -161,7 +161,7 @@ func (s *Series) At(ctx context.Context, dst []float64, points mat.Matrix) ([]fl
 	}
 	at := make([]r3.Vec, len(dst)) // dst may share memory with points
 	for i := range at {
-		if at[i] = rowVec(points, i, s.dim); notFinite(simplex.Magnitude(at[i])) {
+		if at[i] = rowVec(points, i, s.dim); fault.NotFinite(simplex.Magnitude(at[i])) {
 			return nil, fault.Invalid("sampler: point %d is not finite; correct or drop it", i)
 		}
 	}
@@ -274,10 +274,8 @@ func rowVec(points mat.Matrix, i, dim int) r3.Vec {
 }
 
 func finiteField(x []float64) ([]float64, error) {
-	if i := slices.IndexFunc(x, notFinite); i >= 0 {
+	if i := slices.IndexFunc(x, fault.NotFinite); i >= 0 {
 		return nil, fault.Invalid("sampler: the field at point %d is %v; move the point if it is on a jump, or use larger units", i, x[i])
 	}
 	return x, nil
 }
-
-func notFinite(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }

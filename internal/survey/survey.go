@@ -56,7 +56,7 @@ func Locate(mesh *fem.Mesh, points, covariates mat.Matrix) (Survey, error) {
 		for r := range column {
 			column[r] = covariates.At(r, c)
 		}
-		if r := slices.IndexFunc(column, notFinite); r >= 0 {
+		if r := slices.IndexFunc(column, fault.NotFinite); r >= 0 {
 			return s, fault.Invalid("covariate column %d is %v in row %d; fill it in or drop the row", c, column[r], r)
 		}
 		s.Covariates = append(s.Covariates, column)
@@ -73,7 +73,7 @@ func New(mesh *fem.Mesh, points, covariates mat.Matrix, values []float64) (Surve
 	if len(values) != s.Basis.I {
 		return s, fault.Invalid("there are %d values for %d points; give one for each", len(values), s.Basis.I)
 	}
-	if r := slices.IndexFunc(values, notFinite); r >= 0 {
+	if r := slices.IndexFunc(values, fault.NotFinite); r >= 0 {
 		return s, fault.Invalid("the value in row %d is %v; drop the row", r, values[r])
 	}
 	if len(values) < s.Fewest() {
@@ -136,5 +136,3 @@ func (s Survey) atOnePlace() bool {
 	}
 	return true
 }
-
-func notFinite(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
