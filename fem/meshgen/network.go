@@ -23,8 +23,8 @@ const edgesPerNetwork = 100
 //
 // Lines are joined where they share a point, and where one ends on another. Lines
 // that merely cross are not, as at a bridge. A piece that is given twice counts once.
-// Ends closer than Cutoff become one, and a line that passes within Cutoff of an
-// end bends to meet it; by default that is the resolution of [Delaunay].
+// Ends closer than Cutoff become one, and the nearest line that passes within Cutoff
+// of an end bends to meet it; by default that is the resolution of [Delaunay].
 //
 // No edge exceeds MaxEdge, by default Range/8, or else 1/100 of the diameter.
 // MaxVertices applies too.
@@ -50,13 +50,7 @@ func Network(lines []mat.Matrix, opts *Options) (*fem.Mesh, error) {
 
 	mergeEnds(paths, cutoff)
 	g := newGraph(paths, upTo(len(paths)), resolution)
-	g.divert(g.junctions(cutoff, resolution))
-	seen := map[[2]int]bool{}
-	g.links = slices.DeleteFunc(g.links, func(l link) bool {
-		repeated := seen[l.ends()]
-		seen[l.ends()] = true
-		return repeated
-	})
+	g.join(cutoff, resolution)
 	if len(g.links) == 0 {
 		return nil, fault.Invalid("meshgen: the lines have no length; give one whose points are more than Cutoff (%.3g) apart", cutoff)
 	}
@@ -96,9 +90,9 @@ func mergeEnds(paths [][]r3.Vec, cutoff float64) {
 	}
 }
 
-// junctions returns for each end of a line its nearest contact with another line
-// within cutoff, or with its own within resolution.
-func (g *graph) junctions(cutoff, resolution float64) (nearest []contact) {
+// join leads through each end of a line all the links that it lies on, to within
+// resolution, or else the nearest link of another line within cutoff. It leaves no link twice.
+func (g *graph) join(cutoff, resolution float64) {
 	var tips []int
 	passes := map[[2]int]bool{} // a line through a node
 	for i, l := range g.links {
@@ -111,16 +105,28 @@ func (g *graph) junctions(cutoff, resolution float64) (nearest []contact) {
 		passes[[2]int{l.owner, l.from}], passes[[2]int{l.owner, l.to}] = true, true
 	}
 	slices.Sort(tips)
+	g.dropRepeats() // or an end would bend one copy and not the other
+	var nearest []contact
 	for _, c := range g.contacts(slices.Compact(tips), cutoff) {
 		switch last := len(nearest) - 1; {
 		case c.distance >= resolution && passes[[2]int{g.links[c.link].owner, c.node}]:
-		case last < 0 || nearest[last].node != c.node:
+		case last < 0 || nearest[last].node != c.node || max(c.distance, nearest[last].distance) < resolution:
 			nearest = append(nearest, c)
 		case c.distance < nearest[last].distance:
 			nearest[last] = c
 		}
 	}
-	return nearest
+	g.divert(nearest)
+	g.dropRepeats()
+}
+
+func (g *graph) dropRepeats() {
+	seen := make(map[[2]int]bool, len(g.links))
+	g.links = slices.DeleteFunc(g.links, func(l link) bool {
+		repeated := seen[l.ends()]
+		seen[l.ends()] = true
+		return repeated
+	})
 }
 
 // subdivide returns the mesh of g, with each link cut into equal parts below edge.
