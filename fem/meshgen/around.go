@@ -1,6 +1,7 @@
 package meshgen
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -142,7 +143,8 @@ func aroundLine(points mat.Matrix, opts *Options) (*fem.Mesh, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := o.affordHull(parts(places[last].X-places[0].X+2*min(s.edge, s.margin), s.edge), points, opts); err != nil {
+	filling := parts(places[last].X-places[0].X+2*min(s.edge, s.margin), s.edge)
+	if err := cmp.Or(o.affordHull(filling, points, opts), checkEdge(unit*s.edge, points)); err != nil {
 		return nil, err
 	}
 

@@ -1,6 +1,7 @@
 package meshgen
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -48,7 +49,7 @@ func AroundSphere(points mat.Matrix, opts *Options) (*fem.Mesh, error) {
 	g := newGrading(places, edges, s.edge)
 	c := newChart(places, centre, spread, g.roomyMargin(s), s.edge, g)
 	filling := c.fillingVertices()
-	if err := o.affordHull(filling, points, opts); err != nil {
+	if err := cmp.Or(o.affordHull(filling, points, opts), checkEdge(radius*s.edge, points)); err != nil {
 		return nil, err
 	}
 	if err := o.afford(g.fewestVertices(s.edge, o.MaxVertices), fewerNear); err != nil {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"sync"
 	"testing"
 
@@ -79,6 +80,18 @@ func TestTooFineAMeshIsRefusedAtOnce(t *testing.T) {
 	}
 	channel := shape{square, rectangle(0.25, 1e-9, 0.75, 0.5)}
 	checkRefusedAtOnce(t, func() (*fem.Mesh, error) { return meshgen.Polygon(channel.matrices(), nil) }, "MinAngle of 21° near (0.", "narrow")
+}
+
+// Around one place even the shortest edge takes few vertices, but its steps round to nothing.
+func TestAnEdgeBelowRoundingIsRefused(t *testing.T) {
+	for _, opts := range []*meshgen.Options{{Range: 1e-7}, {MaxEdge: 1e-9, Margin: 1e9}} {
+		for cols := 1; cols <= 3; cols++ {
+			_, err := meshgen.Around(mat.NewDense(1, cols, slices.Repeat([]float64{-1.7e9}, cols)), opts)
+			checkError(t, err, meshgen.ErrInvalid, "precision", "MaxEdge")
+		}
+		_, err := meshgen.AroundSphere(mat.NewDense(1, 3, []float64{1.7e9, 0, 0}), opts)
+		checkError(t, err, meshgen.ErrInvalid, "precision", "MaxEdge")
+	}
 }
 
 // A vast matrix has rows, but no memory.

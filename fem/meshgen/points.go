@@ -13,6 +13,7 @@ import (
 	"github.com/lapfield/lapfield/fem/internal/boxtree"
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
 	"github.com/lapfield/lapfield/internal/plumbing/huge"
+	"github.com/lapfield/lapfield/internal/simplex"
 )
 
 // checkPoints returns the size of m, which errors call name, if it has one
@@ -60,6 +61,15 @@ func checkTotal(matrices []mat.Matrix, name string, limit int) error {
 func tooManyPoints(name string, total int64, limit int) error {
 	return fault.TooLarge("meshgen: the %s have %d points, above the limit of %d; simplify them, or raise MaxVertices up to %d",
 		name, total, limit, highestMaxVertices)
+}
+
+// checkEdge refuses an edge that rounding would swallow beside the points. Around
+// a single place, that does not show in the count of vertices.
+func checkEdge(edge float64, points mat.Matrix) error {
+	if size := max(-mat.Min(points), mat.Max(points)); edge <= simplex.Flatness*size {
+		return fault.Invalid("meshgen: edges of %.3g are too short for the precision of coordinates up to %.3g; raise MaxEdge or Range, or move the origin closer", edge, size)
+	}
+	return nil
 }
 
 // readPlanePoints checks and copies the rows of m, which errors call name.

@@ -1,6 +1,7 @@
 package meshgen
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -54,7 +55,7 @@ func aroundSpace(points mat.Matrix, opts *Options) (*fem.Mesh, error) {
 	for k := range axes {
 		filling *= 1 + parts(hi[k]-lo[k]+2*step, widest)
 	}
-	if err := o.affordHull(filling, points, opts); err != nil {
+	if err := cmp.Or(o.affordHull(filling, points, opts), checkEdge(unit*s.edge, points)); err != nil {
 		return nil, err
 	}
 
