@@ -21,7 +21,7 @@ type Field struct {
 
 // write checks all arguments, escapes the names, and only then has body write.
 func write(w io.Writer, mesh *fem.Mesh, fields []Field, escape func(string) (string, error), body func(*bufio.Writer, []Field)) error {
-	if w == nil {
+	if fault.IsNil(w) {
 		return fault.Invalid("meshio: the writer is nil; give a file or a buffer")
 	}
 	if mesh.NumVertices() == 0 {

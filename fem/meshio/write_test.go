@@ -108,6 +108,7 @@ func TestWritersRefuseBeforeWriting(t *testing.T) {
 	for format, write := range writers {
 		var out bytes.Buffer
 		for want, err := range map[string]error{
+			"nil; give a file":       write((*bytes.Buffer)(nil), mesh),
 			"writer is nil":          write(nil, mesh),
 			"mesh is nil":            write(&out, nil),
 			`field 1 is named "a"`:   write(&out, mesh, good, good),

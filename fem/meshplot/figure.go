@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -31,7 +32,7 @@ type Panel interface {
 // Options set the size of a figure. Nil and zero fields mean the defaults.
 type Options struct {
 	Columns int       // panels in a row; zero: 3, or 2 for four panels
-	Height  vg.Length // of a panel without its labels, at least half an inch; zero: 3 inches
+	Height  vg.Length // of a panel without its labels, from ½ to 1,000 inches; zero: 3 inches
 	DPI     int       // pixels an inch, also of the images in an SVG file; zero: 120
 }
 
@@ -54,7 +55,7 @@ func Save(path string, opts *Options, panels ...Panel) error {
 
 // Write is [Save] to a writer. The format is "png" or "svg".
 func Write(w io.Writer, format string, opts *Options, panels ...Panel) error {
-	if w == nil {
+	if fault.IsNil(w) {
 		return fault.Invalid("meshplot: the writer is nil; give a file or a buffer")
 	}
 	content, err := render(format, opts, panels)
@@ -88,6 +89,9 @@ func render(format string, opts *Options, panels []Panel) ([]byte, error) {
 	}
 	if isSVG {
 		return page.svg(o.DPI)
+	}
+	if min(w, h) < 0.5 { // which rounds to none
+		return nil, fault.Invalid("meshplot: the figure is %.2g × %.2g pixels; raise Height or DPI", w, h)
 	}
 	return page.png(o.DPI)
 }
@@ -138,13 +142,17 @@ func (p *page) png(dpi int) ([]byte, error) {
 	return out.Bytes(), err
 }
 
-// An svgCanvas tells plotters how fine to make their images.
+// An svgCanvas tells plotters how fine to make their images, and keeps their text valid XML.
 type svgCanvas struct {
 	*vgsvg.Canvas
 	dpi float64
 }
 
 func (c svgCanvas) DPI() float64 { return c.dpi }
+
+func (c svgCanvas) FillString(face font.Face, at vg.Point, line string) {
+	c.Canvas.FillString(face, at, printable(line))
+}
 
 func (p *page) svg(dpi int) ([]byte, error) {
 	canvas := svgCanvas{vgsvg.New(p.size.X, p.size.Y), float64(dpi)}

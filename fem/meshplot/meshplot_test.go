@@ -228,7 +228,9 @@ func TestAMapKeepsItsShape(t *testing.T) {
 func TestTextStaysTextInSVG(t *testing.T) {
 	const title = "</text><script>&\"\x00\xff"
 	mesh := square(2)
-	decoder := xml.NewDecoder(bytes.NewReader(figure(t, "SVG", meshplot.Field{Title: title, Label: title, XLabel: title, Mesh: mesh, Values: column(mesh, 0)})))
+	own := meshplot.NewPlot("", "", "")
+	own.Legend.Add(title)
+	decoder := xml.NewDecoder(bytes.NewReader(figure(t, "SVG", own, meshplot.Field{Title: title, Label: title, XLabel: title, Mesh: mesh, Values: column(mesh, 0)})))
 	var found int
 	for token, err := decoder.Token(); !errors.Is(err, io.EOF); token, err = decoder.Token() {
 		if err != nil {
@@ -238,8 +240,8 @@ func TestTextStaysTextInSVG(t *testing.T) {
 			found++
 		}
 	}
-	if found != 3 {
-		t.Errorf("the text stands %d times, want 3", found)
+	if found != 4 {
+		t.Errorf("the text stands %d times, want 4", found)
 	}
 }
 
@@ -345,6 +347,8 @@ func TestBadInputIsNamed(t *testing.T) {
 	check(meshplot.Write(io.Discard, "gif", nil, good), meshplot.ErrInvalid, `"gif"`)
 	check(meshplot.Write(io.Discard, "png", nil), meshplot.ErrInvalid, "no panels")
 	check(meshplot.Write(nil, "png", nil, good), meshplot.ErrInvalid, "writer is nil")
+	check(meshplot.Write((*bytes.Buffer)(nil), "png", nil, good), meshplot.ErrInvalid, "writer is nil")
+	check(meshplot.Write(io.Discard, "png", &meshplot.Options{Height: vg.Inch / 2, DPI: 1}, meshplot.Wireframe{Mesh: must(fem.Line(span(3, 0, 1)))}), meshplot.ErrInvalid, "raise Height or DPI")
 	check(meshplot.Write(io.Discard, "png", &meshplot.Options{DPI: math.MaxInt}, good), meshplot.ErrTooLarge, "pixels exceed")
 	check(meshplot.Write(io.Discard, "png", nil, make([]meshplot.Panel, 2000)...), meshplot.ErrTooLarge, "2000 panels")
 	check(meshplot.Write(io.Discard, "png", nil, meshplot.Histogram{Sample: four, Bins: 1e9}), meshplot.ErrTooLarge, "Bins exceed")
