@@ -60,7 +60,7 @@ func AroundSphere(points mat.Matrix, opts *Options) (*fem.Mesh, error) {
 	for _, p := range pick(places, s.representatives(places, edges)) {
 		// A point on the lid or just beside it cannot be a vertex.
 		if distance(p, c.lid()) > 1.2*c.lidRadius {
-			sites = append(sites, snap(c.project(p), 0x1p-200))
+			sites = append(sites, snap(c.project(p), delaunay.Grain))
 		}
 	}
 	goal := o.goal(s.edge/c.scale, filling)

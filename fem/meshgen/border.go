@@ -54,7 +54,7 @@ func newBorder(rings [][]r2.Vec, partOf []int) (*border, *delaunay.Failure) {
 			corner := g.flat(l.to)
 			if len(leaving[l.to]) > 1 {
 				inwards := r2.Rotate(r2.Unit(r2.Sub(g.flat(g.links[next].to), corner)), angle/2, r2.Vec{})
-				corner = snap(r2.Add(corner, r2.Scale(parting, inwards)), 0x1p-200)
+				corner = snap(r2.Add(corner, r2.Scale(parting, inwards)), delaunay.Grain)
 				b.home[corner] = g.flat(l.to)
 			}
 			ring, traced[next], i = append(ring, corner), true, next
@@ -75,7 +75,7 @@ func (b *border) restore(points []r2.Vec) {
 	}
 }
 
-func (g *graph) flat(node int) r2.Vec { return r2.Vec{X: g.nodes[node].X, Y: g.nodes[node].Y} }
+func (g *graph) flat(node int) r2.Vec { return flatten(g.nodes[node]) }
 
 // dissolve removes the links along which two owners run against each other. It
 // fails if any others coincide.

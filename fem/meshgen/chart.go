@@ -116,7 +116,7 @@ func (c *chart) longest(p, q, r r2.Vec) float64 {
 // fillingVertices returns the fewest vertices with which to fill the hull.
 func (c *chart) fillingVertices() float64 {
 	if c.hull == nil {
-		return 4 * math.Pi / (c.edge * c.edge * math.Sqrt(3) / 2)
+		return 4 * math.Pi / (c.edge * c.edge * vertexArea)
 	}
 	ring := c.hull.offset(min(c.edge, 1e-3) / c.scale)
 	var stretch float64 // the most by which the image enlarges the hull
@@ -137,10 +137,8 @@ func (c *chart) bend(t *delaunay.Triangulation, radius float64) (xyz []float64, 
 		return xyz, cells
 	}
 	add(c.lid())
-	for e := range t.NumEdges() {
-		if from, to, _ := t.Vertices(e); t.Twin(e) == delaunay.None {
-			cells = append(cells, [3]int{int(to), int(from), len(t.Points)})
-		}
+	for _, e := range t.Boundary() {
+		cells = append(cells, [3]int{int(t.From(e.Next())), int(t.From(e)), len(t.Points)})
 	}
 	return xyz, cells
 }

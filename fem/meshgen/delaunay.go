@@ -36,8 +36,8 @@ func Delaunay(points mat.Matrix) (mesh *fem.Mesh, vertexOf []int, err error) {
 		return nil, nil, err
 	}
 	resolution := sameWithin(sites)
-	t, vertexOf, err := triangulateDistinct(sites, resolution)
-	if err != nil || !hasWidth(sites, resolution) {
+	t, vertexOf := triangulateDistinct(sites, resolution)
+	if t == nil || !hasWidth(sites, resolution) {
 		return nil, nil, fault.Invalid("meshgen: the %d points lie on one line, so they span no triangle; use Around, or fem.Line", len(sites))
 	}
 	if e := t.RemoveFlat(resolution, flatHeight); e != delaunay.None {
@@ -52,18 +52,10 @@ func Delaunay(points mat.Matrix) (mesh *fem.Mesh, vertexOf []int, err error) {
 
 // triangulateDistinct merges points closer than resolution. That is seldom
 // needed, and the triangulation is the cheapest way to tell.
-func triangulateDistinct(sites []r2.Vec, resolution float64) (t *delaunay.Triangulation, vertexOf []int, err error) {
-	if t, err = delaunay.New(sites); err != nil {
-		return nil, nil, err
+func triangulateDistinct(sites []r2.Vec, resolution float64) (t *delaunay.Triangulation, vertexOf []int) {
+	if t = delaunay.New(sites); t == nil || !t.Crowded(resolution) {
+		return t, upTo(len(sites))
 	}
-	if t.Crowded(resolution) {
-		sites, vertexOf = leaders(sites, thin(inSpace(sites), resolution))
-		t, err = delaunay.New(sites)
-		return t, vertexOf, err
-	}
-	vertexOf = make([]int, len(sites))
-	for i := range vertexOf {
-		vertexOf[i] = i
-	}
-	return t, vertexOf, nil
+	sites, vertexOf = leaders(sites, thin(inSpace(sites), resolution))
+	return delaunay.New(sites), vertexOf
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
+	"gonum.org/v1/gonum/spatial/r3"
 )
 
 // frameTurn bounds how much an angle changes on the way out of a frame, in radians.
@@ -21,13 +22,9 @@ type frame struct {
 }
 
 func newFrame(points []r2.Vec, margin float64) frame {
-	var offset r2.Vec
-	for _, p := range points {
-		offset = r2.Add(offset, r2.Sub(p, points[0]))
-	}
-	origin := farthest(points, r2.Add(points[0], r2.Scale(1/float64(len(points)), offset)))
-	axis := r2.Sub(farthest(points, origin), origin)
-	f := frame{origin, r2.Vec{X: 1}, 2 * max(r2.Norm(axis)+margin, 32*leastLength)}
+	origin, end := ends(inSpace(points))
+	axis := flatten(r3.Sub(end, origin))
+	f := frame{flatten(origin), r2.Vec{X: 1}, 2 * max(r2.Norm(axis)+margin, 32*leastLength)}
 	if axis != (r2.Vec{}) {
 		f.along = r2.Unit(axis)
 	}
@@ -60,11 +57,6 @@ func rounded(length float64) float64 {
 	return math.Ldexp(math.Round(0x1p12*fraction), exponent-12)
 }
 
-// sitesIn returns the points in the frame, at multiples of grain.
-func (f frame) sitesIn(points []r2.Vec, grain float64) []site {
-	return sortedSites(points, func(p r2.Vec) r2.Vec { return snap(f.in(p), grain) })
-}
-
 // restore takes vertices out of the frame. The sites, which are among them in
 // order, return exactly to where they were given.
 func (f frame) restore(vertices []r2.Vec, sites []site) {
@@ -80,11 +72,12 @@ func (f frame) restore(vertices []r2.Vec, sites []site) {
 // A site is a given point, with the position at which it is meshed.
 type site struct{ at, given r2.Vec }
 
-// sortedSites returns the sites of the points, in an order that depends on their positions alone.
-func sortedSites(points []r2.Vec, position func(r2.Vec) r2.Vec) []site {
+// sitesIn returns the points in the frame, at multiples of grain, in an order that
+// depends on those positions alone.
+func (f frame) sitesIn(points []r2.Vec, grain float64) []site {
 	sites := make([]site, len(points))
 	for i, p := range points {
-		sites[i] = site{position(p), p}
+		sites[i] = site{snap(f.in(p), grain), p}
 	}
 	slices.SortFunc(sites, func(a, b site) int { return cmp.Or(cmp.Compare(a.at.X, b.at.X), cmp.Compare(a.at.Y, b.at.Y)) })
 	return sites

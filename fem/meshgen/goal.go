@@ -9,6 +9,9 @@ import (
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
 )
 
+// vertexArea is the area that a vertex has among equilateral triangles with edges of 1.
+const vertexArea = 0.8660254037844386 // √3/2
+
 // goal returns the options as the refiner takes them, for a normalised edge that
 // is expected to take so many vertices.
 func (o *Options) goal(edge, vertices float64) delaunay.Goal {
@@ -36,7 +39,7 @@ func fillingVertices(rings [][]r2.Vec, edge float64) float64 {
 			perimeter += r2.Norm(r2.Sub(ring[(k+1)%len(ring)], a))
 		}
 	}
-	return max(area/edge/edge/(math.Sqrt(3)/2)+perimeter/edge/2, perimeter/edge)
+	return max(area/edge/edge/vertexArea+perimeter/edge/2, perimeter/edge)
 }
 
 // unreached returns the error for refinement that stopped at a place. The remedy

@@ -73,13 +73,12 @@ func (g *grading) longest(a, b, c r3.Vec, limit float64) float64 {
 // fewestVertices returns how many vertices the grading needs at least, or some
 // count above limit. Places that are 2r apart have the rings from r/2 to r to themselves.
 func (g *grading) fewestVertices(maxEdge float64, limit int) (count float64) {
-	const equilateral = 0.8660254037844386 // √3/2, the area that a vertex has among edges of 1
 	finest, _ := slices.BinarySearch(g.edges, math.Nextafter(g.finest, math.Inf(1)))
 	places, inner := g.places[:finest], 0.0
 	for r := 2 * g.finest; len(places) > 0 && r < maxEdge && count <= float64(limit); inner, r = r, 2*r {
 		places = thinned(places, 2*r)
 		edge := allowed(g.finest, math.Sqrt(max(inner, r/2)*r))
-		count += float64(len(places)) * math.Pi * (r*r - inner*inner) / (equilateral * edge * edge)
+		count += float64(len(places)) * math.Pi * (r*r - inner*inner) / (vertexArea * edge * edge)
 	}
 	return count
 }

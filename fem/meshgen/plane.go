@@ -48,7 +48,7 @@ func normalise(room float64, sets ...[]r2.Vec) (unit float64, err error) {
 	}
 	for _, points := range sets {
 		for i, p := range points {
-			points[i] = snap(r2.Scale(1/unit, p), 0x1p-200)
+			points[i] = snap(r2.Scale(1/unit, p), delaunay.Grain)
 		}
 	}
 	return unit, nil
@@ -73,21 +73,16 @@ func sameWithin(points []r2.Vec) float64 {
 	return max(sameByExtent*r2.Norm(delaunay.Bounds(points).Size()), sameByRounding*magnitude(points...))
 }
 
-// farthest returns the first of the points that is farthest from p.
-func farthest(points []r2.Vec, p r2.Vec) r2.Vec {
-	best := p
-	for _, q := range points {
-		if r2.Norm2(r2.Sub(q, p)) > r2.Norm2(r2.Sub(best, p)) {
-			best = q
-		}
-	}
-	return best
-}
-
 // hasWidth reports whether a point is more than tol from the line between the
 // first point and the one farthest from it.
 func hasWidth(points []r2.Vec, tol float64) bool {
-	axis := r2.Unit(r2.Sub(farthest(points, points[0]), points[0]))
+	var axis r2.Vec
+	for _, p := range points {
+		if offset := r2.Sub(p, points[0]); r2.Norm2(offset) > r2.Norm2(axis) {
+			axis = offset
+		}
+	}
+	axis = r2.Unit(axis)
 	return slices.ContainsFunc(points, func(p r2.Vec) bool {
 		return math.Abs(r2.Cross(axis, r2.Sub(p, points[0]))) > tol
 	})

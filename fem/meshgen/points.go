@@ -108,6 +108,9 @@ func spacePoints(m mat.Matrix) []r3.Vec {
 // lift returns p with a third coordinate of zero.
 func lift(p r2.Vec) r3.Vec { return r3.Vec{X: p.X, Y: p.Y} }
 
+// flatten is the inverse of lift.
+func flatten(p r3.Vec) r2.Vec { return r2.Vec{X: p.X, Y: p.Y} }
+
 // inSpace lifts the points.
 func inSpace(points []r2.Vec) []r3.Vec {
 	lifted := make([]r3.Vec, len(points))

@@ -82,7 +82,7 @@ func TestRefineKeepsTetrahedraInShape(t *testing.T) {
 		}
 		for c := range mesh.NumCells() {
 			v := mesh.Cell(c)
-			edge := func(k int) r3.Vec { return r3.Sub(vec3(mesh.Points(), v[k]), vec3(mesh.Points(), v[0])) }
+			edge := func(k int) r3.Vec { return r3.Sub(vecOf(mesh.Points(), v[k]), vecOf(mesh.Points(), v[0])) }
 			checkNear(t, "a signed volume", r3.Dot(edge(1), r3.Cross(edge(2), edge(3))), 1.0/512, 1e-12)
 		}
 	}

@@ -12,8 +12,6 @@ import (
 	"github.com/lapfield/lapfield/fem/meshgen"
 )
 
-func vec3(m mat.Matrix, i int) r3.Vec { return r3.Vec{X: m.At(i, 0), Y: m.At(i, 1), Z: m.At(i, 2)} }
-
 func TestSphereIsClosedAndNearlyUniform(t *testing.T) {
 	const radius = 6371
 	for edge := 2.0 * radius; edge > radius/15; edge *= 0.9 {
@@ -29,13 +27,13 @@ func TestSphereIsClosedAndNearlyUniform(t *testing.T) {
 		checkNear(t, "the area", s.Measure, 4*math.Pi*radius*radius, s.MaxEdge*s.MaxEdge/(4*radius*radius))
 		for c := range mesh.NumCells() {
 			v := mesh.Cell(c)
-			a, b, c := vec3(mesh.Points(), v[0]), vec3(mesh.Points(), v[1]), vec3(mesh.Points(), v[2])
+			a, b, c := vecOf(mesh.Points(), v[0]), vecOf(mesh.Points(), v[1]), vecOf(mesh.Points(), v[2])
 			checkNear(t, "the radius", r3.Norm(a), radius, 1e-15)
 			if r3.Dot(a, r3.Cross(b, c)) <= 0 {
 				t.Fatalf("the cell %v faces inwards", v)
 			}
 		}
-		if north, south := vec3(mesh.Points(), 0), vec3(mesh.Points(), 1); north != (r3.Vec{Z: radius}) || south != (r3.Vec{Z: -radius}) {
+		if north, south := vecOf(mesh.Points(), 0), vecOf(mesh.Points(), 1); north != (r3.Vec{Z: radius}) || south != (r3.Vec{Z: -radius}) {
 			t.Fatalf("the poles are %v and %v", north, south)
 		}
 	}
@@ -53,8 +51,8 @@ func TestLonLat(t *testing.T) {
 		got, err := meshgen.LonLat(xy(lon, lat, lon+360, lat).matrix(), 1)
 		checkOK(t, err)
 		ring := polar(math.Cos(lat*degree), lon*degree)
-		if want := (r3.Vec{X: ring.X, Y: ring.Y, Z: math.Sin(lat * degree)}); r3.Norm(r3.Sub(vec3(got, 0), want)) > 2e-15 || vec3(got, 0) != vec3(got, 1) {
-			t.Errorf("(%v, %v) is %v and, a turn on, %v; want %v", lon, lat, vec3(got, 0), vec3(got, 1), want)
+		if want := (r3.Vec{X: ring.X, Y: ring.Y, Z: math.Sin(lat * degree)}); r3.Norm(r3.Sub(vecOf(got, 0), want)) > 2e-15 || vecOf(got, 0) != vecOf(got, 1) {
+			t.Errorf("(%v, %v) is %v and, a turn on, %v; want %v", lon, lat, vecOf(got, 0), vecOf(got, 1), want)
 		}
 	}
 }

@@ -1,7 +1,6 @@
 package delaunay
 
 import (
-	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
@@ -9,31 +8,15 @@ import (
 	"github.com/lapfield/lapfield/internal/plumbing/huge"
 )
 
-// ErrCollinear reports points that span no triangle.
-var ErrCollinear = errors.New("the points lie on one line")
-
-// New returns the Delaunay triangulation of the points, which it keeps. Of
-// points that coincide, only one is a corner of any triangle. The expected time
-// is O(n log n), and close to linear in practice.
-func New(points []r2.Vec) (*Triangulation, error) {
-	t, err := withGhosts(points)
-	if err != nil {
-		return nil, err
-	}
-	t.retain(func(e Edge) bool { return !t.isGhost(e) })
-	return t, nil
-}
-
-// withGhosts inserts the points one at a time, numbered for the while in their
-// order of insertion so that neighbours are close in memory.
-func withGhosts(points []r2.Vec) (*Triangulation, error) {
-	if len(points) < 3 {
-		return nil, ErrCollinear
-	}
+// New returns the Delaunay triangulation of one or more points, which it keeps, or
+// nil if they lie on one line. Of points that coincide, only one is a corner of any
+// triangle. The expected time is O(n log n), and close to linear in practice.
+func New(points []r2.Vec) *Triangulation {
 	order := insertionOrder(points)
 	if !leadWithTriangle(order, points) {
-		return nil, ErrCollinear
+		return nil
 	}
+	// For the while, points are numbered as they are inserted, so that neighbours are close in memory.
 	t := &Triangulation{Points: huge.Make[r2.Vec](len(points)), edges: huge.Make[halfEdge](6 * len(points))[:0]}
 	for v, i := range order {
 		t.Points[v] = points[i]
@@ -56,7 +39,8 @@ func withGhosts(points []r2.Vec) (*Triangulation, error) {
 			t.edges[i].from = order[e.from]
 		}
 	}
-	return t, nil
+	t.retain(func(e Edge) bool { return !t.isGhost(e) })
+	return t
 }
 
 // leadWithTriangle moves three points that turn anticlockwise to the front of

@@ -17,7 +17,7 @@ func (m *mesher) constrain(sites []r2.Vec) *Failure {
 	for i, c := range m.corners {
 		points[i], m.side[i] = c.at, int32(i)
 	}
-	m.Triangulation, _ = New(append(append(points, sites...), frame[:]...)) // the frame is not collinear
+	m.Triangulation = New(append(append(points, sites...), frame[:]...)) // the frame is not collinear
 
 	c := cutter{m, slices.Repeat([]Edge{None}, len(m.Points))}
 	for e := range m.NumEdges() {
@@ -119,8 +119,8 @@ func (t *Triangulation) meeting(e Edge, p, q r2.Vec) r2.Vec {
 // keepDomain keeps the triangles that can be reached from the left of a ring.
 func (c *cutter) keepDomain() *Failure {
 	leaving := make([]Edge, len(c.corners)) // each corner along its side
-	for e := range c.NumEdges() {
-		if v := c.From(e); int(v) < len(c.corners) && c.Twin(e) == None && c.followsRing(e) {
+	for _, e := range c.Boundary() {
+		if v := c.From(e); int(v) < len(c.corners) && c.followsRing(e) {
 			leaving[v] = e
 		}
 	}

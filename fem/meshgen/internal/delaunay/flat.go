@@ -18,13 +18,9 @@ func (t *Triangulation) RemoveFlat(absolute, relative float64) Edge {
 // peel removes, from the outside in, the obtuse triangles no higher than tol
 // that fill the dents of a hull that is almost straight. Every vertex stays.
 func (t *Triangulation) peel(tol float64) {
-	exposed := make([]bool, len(t.Points))
-	var boundary []Edge
-	for e := range t.NumEdges() {
-		if t.Twin(e) == None {
-			exposed[t.From(e)] = true
-			boundary = append(boundary, e)
-		}
+	boundary, exposed := t.Boundary(), make([]bool, len(t.Points))
+	for _, e := range boundary {
+		exposed[t.From(e)] = true
 	}
 	peeled := make([]bool, len(t.edges)/3)
 	for i := 0; i < len(boundary); i++ {

@@ -51,18 +51,11 @@ func classify(e Edge, ab, bc, ca float64) (Edge, Place) {
 	return e, Inside
 }
 
-// Insert adds a vertex at p, which is Inside or OnEdge of e, and restores the
-// Delaunay property. If e is on the boundary and the place is OnEdge, p need
+// connect joins vertex v, which is Inside or OnEdge of e, to the triangles, and restores
+// the Delaunay property. If e is on the boundary and the place is OnEdge, v need
 // only be near e: the boundary bends to pass through it.
 //
-// It returns an edge that starts at the new vertex. Every triangle that changed
-// has that vertex as a corner.
-func (t *Triangulation) Insert(p r2.Vec, e Edge, place Place) Edge {
-	t.Points = append(t.Points, p)
-	return t.connect(int32(len(t.Points)-1), e, place)
-}
-
-// connect is Insert for a vertex that already has its position.
+// It returns an edge that starts at v. Every triangle that changed has v as a corner.
 func (t *Triangulation) connect(v int32, e Edge, place Place) Edge {
 	a, b, c := t.Vertices(e)
 	bc, ca := t.add(b, c, v), e.Prev()

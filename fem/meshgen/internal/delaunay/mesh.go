@@ -98,10 +98,10 @@ func Mesh(rings [][]r2.Vec, sites []r2.Vec, goal Goal) (*Triangulation, *Failure
 	return m.Triangulation, nil
 }
 
-// insert is [Triangulation.Insert] for a point of the given side.
+// insert is [Triangulation.connect] for a new vertex at p, on the given side.
 func (m *mesher) insert(p r2.Vec, e Edge, place Place, side int32) Edge {
-	m.side = append(m.side, side)
-	return m.Insert(p, e, place)
+	m.Points, m.side = append(m.Points, p), append(m.side, side)
+	return m.connect(int32(len(m.Points)-1), e, place)
 }
 
 // reserve makes room for n more vertices.

@@ -11,9 +11,9 @@ import (
 func (m *mesher) checkNarrows() *Failure {
 	var total, most float64
 	var worst r2.Vec
-	for e := range m.NumEdges() {
+	for _, e := range m.Boundary() {
 		a, b, apex := m.Vertices(e)
-		if m.Twin(e) != None || m.side[apex] == noSide {
+		if m.side[apex] == noSide {
 			continue
 		}
 		own, need := m.corners[m.side[a]], 0.0

@@ -3,7 +3,7 @@
 //
 // Every change to the topology is decided by exact predicates, in which no product
 // may overflow or underflow: coordinates must be below 2²⁰⁰ in size, and multiples
-// of 2⁻²⁰⁰. An [Edge] can number the edges of 2²⁸ points.
+// of [Grain]. An [Edge] can number the edges of 2²⁸ points.
 package delaunay
 
 import (
@@ -11,6 +11,9 @@ import (
 
 	"github.com/lapfield/lapfield/internal/plumbing/huge"
 )
+
+// Grain divides every coordinate, so that a product of four cannot underflow.
+const Grain = 0x1p-200
 
 // An Edge is one side of one triangle, directed so that the triangle lies on
 // its left. Triangle i has the edges 3i, 3i+1 and 3i+2.
@@ -70,6 +73,16 @@ func (t *Triangulation) Vertices(e Edge) (from, to, apex int32) {
 func (t *Triangulation) Corners(e Edge) (from, to, apex r2.Vec) {
 	a, b, c := t.Vertices(e)
 	return t.Points[a], t.Points[b], t.Points[c]
+}
+
+// Boundary returns the edges that have no twin.
+func (t *Triangulation) Boundary() (edges []Edge) {
+	for e, half := range t.edges {
+		if half.twin == None {
+			edges = append(edges, Edge(e))
+		}
+	}
+	return edges
 }
 
 // Cells returns the vertices of every triangle.
