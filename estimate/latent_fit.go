@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lapfield/lapfield/estimate/internal/latent"
+	"github.com/lapfield/lapfield/estimate/internal/operator"
 	"github.com/lapfield/lapfield/fem"
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
 	"github.com/lapfield/lapfield/noise"
@@ -142,12 +143,10 @@ func newComponentFit(r *latent.Result, k int) ComponentFit {
 	}
 	if c.Frame != nil {
 		fit.Field.Operator.Diffusion = []fem.Tensor{c.Frame.Tensor(r.Fields[k].Stretch)}
-		fit.Ratio, fit.Angle = c.Grain(r.Fields[k].Stretch)
-		se.Ratio = r.StdErr(func(e latent.Estimate) float64 { ratio, _ := c.Grain(e.Fields[k].Stretch); return ratio })
-		se.Angle = r.StdErr(func(e latent.Estimate) float64 {
-			_, angle := c.Grain(e.Fields[k].Stretch)
-			return math.Remainder(angle-fit.Angle, math.Pi)
-		})
+		grain := func(e latent.Estimate) operator.Grain { return c.Frame.Grain(e.Fields[k].Stretch, c.Frame) }
+		fit.Ratio, fit.Angle = grain(r.Estimate).Ratio, grain(r.Estimate).Angle
+		se.Ratio = r.StdErr(func(e latent.Estimate) float64 { return grain(e).Ratio })
+		se.Angle = r.StdErr(func(e latent.Estimate) float64 { return grain(e).Near(fit.Angle).Angle })
 	}
 	return fit
 }

@@ -45,7 +45,8 @@ func (f *fitter) termsResult(e expectation, covariance *mat.SymDense) Terms {
 		DriftDoubtful: f.doubtful || e.Family == noise.Gaussian || e.held[Tau] && !e.Fixed[Tau],
 	}
 	t.Stretch = a.term(a.firstTerm(), a.firstDrift(), covariance, func(terms []float64) [3]float64 {
-		return longestAxis(op.Frame, op.Coefficients(terms).Diffusion[0])
+		g := op.Frame.Grain(terms[:op.Frame.Len()], operator.Axes(3))
+		return [3]float64{g.Angle, g.Dip, g.Ratio}
 	})
 	t.Drift = a.term(a.firstDrift(), len(a.Y), covariance, func(terms []float64) [3]float64 {
 		return op.Coefficients(terms).Drift[0]
@@ -87,25 +88,4 @@ func (a *ascent) term(first, end int, covariance *mat.SymDense, values func(term
 	wald := floats.Dot(a.Y, newton.Solve(covariance, a.Y, axes)) / 2
 	t.Idle = !t.AtBound && wald < significant(t.Parameters)
 	return t
-}
-
-// longestAxis returns the angle and the dip of the longest range under H, within a
-// frame, and the ratio of that range to the shortest.
-func longestAxis(frame operator.Frame, h fem.Tensor) [3]float64 {
-	f := mat.NewDense(len(frame), 3, nil)
-	for j, v := range frame {
-		f.SetRow(j, v[:])
-	}
-	var eigen mat.EigenSym
-	var vectors mat.Dense
-	var axis mat.VecDense
-	eigen.Factorize(congruent(f, mat.NewDense(3, 3, slices.Concat(h[0][:], h[1][:], h[2][:]))), true)
-	eigen.VectorsTo(&vectors)
-	last := len(frame) - 1
-	axis.MulVec(f.T(), vectors.ColView(last))
-	if axis.AtVec(1) < 0 || axis.AtVec(1) == 0 && axis.AtVec(0) < 0 {
-		axis.ScaleVec(-1, &axis)
-	}
-	x, y, z := axis.AtVec(0), axis.AtVec(1), axis.AtVec(2)
-	return [3]float64{math.Atan2(y, x), math.Atan2(z, math.Hypot(x, y)), math.Sqrt(eigen.RawValues()[last] / eigen.RawValues()[0])}
 }

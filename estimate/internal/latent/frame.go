@@ -2,9 +2,7 @@ package latent
 
 import (
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 	"gonum.org/v1/gonum/stat"
@@ -41,26 +39,4 @@ func FrameOf(dim int, points *mat.Dense) operator.Frame {
 	east = r3.Unit(east)
 	north := r3.Cross(normal, east)
 	return operator.Frame{{east.X, east.Y, east.Z}, {north.X, north.Y, north.Z}}
-}
-
-// Grain returns the longest range of a stretch over its shortest, and the direction of the
-// longest from the frame's first axis towards its second, from 0 to π.
-func (c Component) Grain(stretch []float64) (ratio, angle float64) {
-	h, dim := c.Frame.Tensor(stretch), len(c.Frame)
-	tensor, axes := mat.NewSymDense(3, slices.Concat(h[0][:], h[1][:], h[2][:])), make([]*mat.VecDense, dim)
-	within := mat.NewSymDense(dim, nil)
-	for a, axis := range c.Frame {
-		axes[a] = mat.NewVecDense(3, floats.ScaleTo(make([]float64, 3), 1/floats.Norm(axis[:], 2), axis[:]))
-		for b := range a + 1 {
-			within.SetSym(a, b, mat.Inner(axes[a], tensor, axes[b]))
-		}
-	}
-	var eigen mat.EigenSym
-	var vectors mat.Dense
-	if !eigen.Factorize(within, true) {
-		return math.NaN(), math.NaN()
-	}
-	eigen.VectorsTo(&vectors)
-	values := eigen.RawValues()
-	return math.Sqrt(values[dim-1] / values[0]), math.Mod(math.Atan2(vectors.At(1, dim-1), vectors.At(0, dim-1))+math.Pi, math.Pi)
 }

@@ -29,6 +29,30 @@ func TestStretchHasTheAngleAndRatioOfItsCoordinates(t *testing.T) {
 	}
 }
 
+func TestGrainIsSeenFromAnyAxes(t *testing.T) {
+	const dip = 0.3
+	sin, cos := math.Sincos(dip)
+	slope, long := Frame{{cos, 0, sin}, {0, 1, 0}}, math.Log(3)
+	for _, c := range []struct {
+		frame, view Frame
+		stretch     []float64
+		want        Grain
+	}{
+		{Axes(2), Axes(3), []float64{long * math.Cos(5), long * math.Sin(5)}, Grain{2.5, 0, 3}},
+		{slope, Axes(3), []float64{long, 0}, Grain{0, dip, 3}},
+		{slope, slope, []float64{0, -long}, Grain{0.75 * math.Pi, 0, 3}},
+		{Frame{{2, 0, 0}, {0, 4, 0}, {0, 0, 0.125}}, Axes(3), make([]float64, 5), Grain{math.Pi / 2, 0, 32}},
+	} {
+		got := c.frame.Grain(c.stretch, c.view)
+		if !(math.Abs(got.Angle-c.want.Angle)+math.Abs(got.Dip-c.want.Dip)+math.Abs(got.Ratio-c.want.Ratio) < 1e-12) {
+			t.Errorf("got %+v, want %+v", got, c.want)
+		}
+		if other := got.Near(got.Angle + 3); other != (Grain{got.Angle + math.Pi, -got.Dip, got.Ratio}) {
+			t.Errorf("the other end of %+v is %+v", got, other)
+		}
+	}
+}
+
 func TestEntriesAreThoseOfAssembly(t *testing.T) {
 	axis := []float64{0, 0.3, 0.5, 1}
 	for name, c := range map[string]struct {
