@@ -3,10 +3,10 @@ package latent
 import (
 	"context"
 	"math"
-	"runtime"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lapfield/lapfield/estimate/internal/garbage"
 	"github.com/lapfield/lapfield/estimate/internal/latent/krige"
 	"github.com/lapfield/lapfield/estimate/internal/latent/survey"
 	"github.com/lapfield/lapfield/estimate/internal/newton"
@@ -34,17 +34,10 @@ type evaluation struct {
 // mostRounding is the most that rounding may move a log-likelihood.
 const mostRounding = 0.1
 
-// largeProblem is the number of unknowns from which a fit takes hundreds of MB.
-const largeProblem = 100000
-
 // value returns the log-likelihood alone, with the stand-ins settled to tol.
 func (l *likelihood) value(ctx context.Context, y []float64, tol float64) evaluation {
 	e := evaluation{Point: newton.Point{Y: y, Value: math.Inf(-1)}}
-	// The collector would let the garbage of a few evaluations double the memory of a large
-	// fit. Beside a factorisation of this size, a collection costs nothing.
-	if len(l.problem.Areas) > largeProblem {
-		runtime.GC()
-	}
+	garbage.Collect(10 * math.Pow(float64(len(l.problem.Areas)), 1.5)) // the operations of a factor in the plane
 	l.at = y
 	var err error
 	if e.data, err = l.standard(y); err != nil {
