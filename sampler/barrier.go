@@ -3,6 +3,7 @@ package sampler
 import (
 	"context"
 	"math"
+	"runtime"
 	"slices"
 
 	"github.com/lapfield/lapfield/fem"
@@ -95,11 +96,10 @@ func (f *Field) level(ctx context.Context, mesh *fem.Mesh) error {
 	}
 	want := proxy.Model.Variance(dim)
 	for _, step := range levelSteps {
-		s, err := proxy.Sampler(mesh, nil)
-		if err != nil {
+		if err := proxy.validate(dim, mesh.NumVertices()); err != nil {
 			return err
 		}
-		variances, err := s.Variances(ctx)
+		variances, err := proxy.on(mesh).variances(ctx, nil, runtime.GOMAXPROCS(0))
 		if err != nil {
 			return err
 		}

@@ -18,7 +18,6 @@ type block struct {
 
 	work    power.Work
 	lattice latticeWork
-	maker   solver // of x, if the sampler's solver is divided
 }
 
 // takeBlock returns a block that the caller puts back in s.blocks.
@@ -30,8 +29,8 @@ func (s *Sampler) takeBlock(width int) *block {
 }
 
 // takeSingle is takeBlock for one draw. A solver that would only copy it to dst makes it there.
-func (s *Sampler) takeSingle(dst []float64) *block {
-	if _, inOrder := s.operator.(*transformed); !inOrder || s.readout != nil {
+func (s *Sampler) takeSingle(by solver, dst []float64) *block {
+	if _, inOrder := by.(*transformed); !inOrder || s.readout != nil {
 		return s.takeBlock(1)
 	}
 	b := s.anyBlock()
@@ -46,15 +45,10 @@ func (s *Sampler) anyBlock() *block {
 	return new(block)
 }
 
-// solve fills b with the draws from first on.
-func (s *Sampler) solve(ctx context.Context, b *block, route power.Route, first int) error {
-	if err := s.operator.solve(ctx, b, route, first); err != nil {
-		return operatorError(ctx, err)
-	}
-	return nil
-}
-
-// operatorError prefixes err, unless the context has ended.
+// operatorError prefixes err, unless it is nil or the context has ended.
 func operatorError(ctx context.Context, err error) error {
+	if err == nil {
+		return nil
+	}
 	return cmp.Or(ctx.Err(), fmt.Errorf("sampler: %w", err))
 }

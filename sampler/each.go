@@ -6,7 +6,6 @@ import (
 	"math/bits"
 	"sync"
 
-	"github.com/lapfield/lapfield/internal/algebra/power"
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
 	"github.com/lapfield/lapfield/internal/plumbing/huge"
 	"github.com/lapfield/lapfield/sampler/internal/lanes"
@@ -55,13 +54,22 @@ func (s *Sampler) Each(ctx context.Context, first, count int, f func(index int, 
 	if s.progress != nil {
 		f = s.withProgress(first, count, f)
 	}
-	if s.route(first) != s.operator.Ensemble() {
-		if err := s.newEnsemble(first, 1, f).run(ctx); err != nil || count == 1 {
+	if s.plan.isLone(first) {
+		if err := s.each(ctx, first, 1, f); err != nil || count == 1 {
 			return err
 		}
 		first, count = first+1, count-1
 	}
-	return s.newEnsemble(first, count, f).run(ctx)
+	return s.each(ctx, first, count, f)
+}
+
+// each is Each for draws that have one solver.
+func (s *Sampler) each(ctx context.Context, first, count int, f func(int, []float64) error) error {
+	by, err := s.plan.solver(ctx, first)
+	if err != nil {
+		return operatorError(ctx, err)
+	}
+	return s.newEnsemble(by, first, count, f).run(ctx)
 }
 
 func (s *Sampler) withProgress(first, count int, f func(int, []float64) error) func(int, []float64) error {
@@ -74,11 +82,12 @@ func (s *Sampler) withProgress(first, count int, f func(int, []float64) error) f
 	}
 }
 
-// An ensemble is a range of draws of one route, cut into blocks. Worker w makes
+// An ensemble is a range of draws of one solver, cut into blocks. Worker w makes
 // the blocks w, w + workers, … in turn, and the caller delivers them. Delivery takes
 // the place of the waiting worker, so no more goroutines run than were allowed.
 type ensemble struct {
 	*Sampler
+	solver       solver
 	f            func(index int, x []float64) error
 	first, count int
 	start        int // the index in the first lane of block 0
@@ -88,13 +97,15 @@ type ensemble struct {
 	stride       int // between the draws that a block delivers
 }
 
-func (s *Sampler) newEnsemble(first, count int, f func(index int, x []float64) error) *ensemble {
-	e := &ensemble{Sampler: s, f: f, first: first, count: count, start: first, width: 1, numWorkers: s.workers}
-	if s.vertices*s.operator.lanes() < minShared {
-		e.numWorkers = 1
-	}
-	if count > singlesPerBlock*e.numWorkers && s.route(first) != power.Lanczos {
-		e.start, e.width = first&^1, s.operator.lanes() // the noise comes in pairs of draws
+func (s *Sampler) newEnsemble(by solver, first, count int, f func(index int, x []float64) error) *ensemble {
+	e := &ensemble{Sampler: s, solver: by, f: f, first: first, count: count, start: first, width: 1, numWorkers: s.workers}
+	if width := by.lanes(); width > 1 {
+		if s.vertices*width < minShared {
+			e.numWorkers = 1
+		}
+		if count > singlesPerBlock*e.numWorkers {
+			e.start, e.width = first&^1, width // the noise comes in pairs of draws
+		}
 	}
 	e.numBlocks = (first+(count-1)-e.start)/e.width + 1
 	affordable := blockBudget / (8 * (int64(s.vertices)*int64(e.width) + int64(s.Len())*int64(min(e.width, lanes.Line))))
@@ -104,9 +115,6 @@ func (s *Sampler) newEnsemble(first, count int, f func(index int, x []float64) e
 }
 
 func (e *ensemble) run(ctx context.Context) error {
-	if err := e.operator.Prepare(ctx, e.route(e.first)); err != nil {
-		return operatorError(ctx, err)
-	}
 	if e.numWorkers > 1 {
 		return e.runShared(ctx)
 	}
@@ -165,7 +173,7 @@ func (e *ensemble) runShared(ctx context.Context) error {
 
 // fill makes block i in b.
 func (e *ensemble) fill(ctx context.Context, b *block, i int) error {
-	return e.solve(ctx, b, e.route(e.first), e.start+i*e.width)
+	return operatorError(ctx, e.solver.solve(ctx, b, e.start+i*e.width))
 }
 
 // deliver passes f those draws of block i that were asked for.
@@ -180,7 +188,7 @@ func (e *ensemble) deliver(ctx context.Context, b *block, i int) error {
 		}
 		k := lane % lanes.Line
 		if k == 0 || lane == from {
-			finite = e.operator.report(b.out, e.stride, b, lane-k, e.readout)
+			finite = e.solver.report(b.out, e.stride, b, lane-k, e.readout)
 		}
 		index, x := base+lane, b.out[k*e.stride:][:n:n]
 		if !finite && !lanes.Finite(x) {

@@ -3,8 +3,6 @@ package sampler
 import (
 	"math/bits"
 	"testing"
-
-	"github.com/lapfield/lapfield/internal/algebra/power"
 )
 
 func TestAnEnsembleTakesNoMoreMemoryThanItNeeds(t *testing.T) {
@@ -18,8 +16,8 @@ func TestAnEnsembleTakesNoMoreMemoryThanItNeeds(t *testing.T) {
 		{full / 6, 64, 10000, 4, 16},
 		{2 * full, 64, 10000, 1, 16},
 	} {
-		s := &Sampler{operator: &factored{Operator: new(power.Operator)}, vertices: c.vertices, workers: c.allowed}
-		if e := s.newEnsemble(0, c.count, nil); e.numWorkers != c.workers || e.width != c.width {
+		s := &Sampler{vertices: c.vertices, workers: c.allowed}
+		if e := s.newEnsemble(new(factored), 0, c.count, nil); e.numWorkers != c.workers || e.width != c.width {
 			t.Errorf("%+v: got %d workers of width %d", c, e.numWorkers, e.width)
 		}
 	}

@@ -17,32 +17,43 @@ import (
 // x[row*width+lane] in the order of elimination, so that one pass over a factor
 // serves them all.
 type factored struct {
-	*power.Operator
+	power    *power.Operator
+	route    power.Route
 	source   source
 	position []int32 // the row of each vertex
 }
 
-func newFactored(e equation, in input, opts power.Options) (*factored, error) {
+func planFactors(e equation, in input, opts power.Options) (plan, error) {
 	pencil, err := e.pencil()
 	if err != nil {
-		return nil, err
+		return plan{}, err
 	}
-	m, err := power.New(pencil, -e.alpha/2, opts)
+	m, err := power.New(pencil, -e.Model.Alpha/2, opts)
 	huge.Release(pencil.Points) // the ordering is done
 	if pivot, ok := errors.AsType[*chol.PivotError](err); ok && pencil.Unsymmetric {
-		return nil, fault.Invalid("the drift makes K singular, or its factors unstable, at vertex %d; refine the mesh there, or weaken the drift", pivot.Index)
+		return plan{}, fault.Invalid("the drift makes K singular, or its factors unstable, at vertex %d; refine the mesh there, or weaken the drift", pivot.Index)
 	} else if err != nil {
-		return nil, err
+		return plan{}, err
 	}
 	source, err := newSource(in, e.mesh.Areas(), m.Order())
-	return &factored{m, source, chol.Positions(m.Order())}, err
+	many := &factored{m, m.Ensemble(), source, chol.Positions(m.Order())}
+	p := plan{others: func(ctx context.Context) (solver, error) { return many, m.Prepare(ctx, many.route) }}
+	if m.Single() != many.route {
+		p.lone = &factored{m, m.Single(), source, many.position}
+	}
+	return p, err
 }
 
-func (*factored) lanes() int { return chol.Lanes }
+func (f *factored) lanes() int {
+	if f.route == power.Lanczos {
+		return 1
+	}
+	return chol.Lanes
+}
 
-func (f *factored) solve(ctx context.Context, b *block, route power.Route, first int) error {
+func (f *factored) solve(ctx context.Context, b *block, first int) error {
 	f.source.fill(b.x, first, b.width)
-	return f.Apply(ctx, route, b.x, b.width, &b.work)
+	return f.power.Apply(ctx, f.route, b.x, b.width, &b.work)
 }
 
 func (f *factored) report(dst []float64, stride int, b *block, first int, readout *blas.SparseMatrix) bool {

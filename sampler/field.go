@@ -5,7 +5,6 @@ import (
 
 	"github.com/lapfield/lapfield/fem"
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
-	"github.com/lapfield/lapfield/internal/plumbing/huge"
 )
 
 // A Field is a [Model] that may vary in space, stretch, drift and nest. It solves
@@ -69,15 +68,6 @@ func (f Field) slowest() Model {
 		f.Model.Kappa = slices.Min(f.Operator.Kappa)
 	}
 	return f.Model
-}
-
-// equation returns the equation of a valid field.
-func (f Field) equation(mesh *fem.Mesh) equation {
-	op := fem.Operator{Kappa: huge.Clone(f.Operator.Kappa), Diffusion: huge.Clone(f.Operator.Diffusion), Drift: huge.Clone(f.Operator.Drift)}
-	if len(op.Kappa) == 0 {
-		op.Kappa = []float64{f.Model.Kappa}
-	}
-	return equation{mesh: mesh, op: op, kappa: slices.Min(op.Kappa), alpha: f.Model.Alpha}
 }
 
 // firstDrift returns the first vertex whose drift is not zero, or −1.

@@ -1,11 +1,8 @@
 package sampler
 
 import (
-	"context"
 	"math"
 	"slices"
-
-	"github.com/james-bowman/sparse/blas"
 
 	"github.com/lapfield/lapfield/fem"
 	"github.com/lapfield/lapfield/internal/algebra/cosine"
@@ -15,52 +12,39 @@ import (
 
 // latticePower returns the equation's M, or nil if cosine transforms do not give it.
 func (e equation) latticePower() *cosine.Power {
-	diffusion, ok := e.alongAxes()
-	if !ok {
-		return nil
-	}
-	return cosine.NewPower(lattice.Of(e.mesh.Points()), diffusion, e.kappa*e.kappa, -e.alpha/2, math.Pow(e.kappa, -e.alpha))
+	l, diffusion := e.separable()
+	kappa, alpha := e.Model.Kappa, e.Model.Alpha
+	return cosine.NewPower(l, diffusion, kappa*kappa, -alpha/2, math.Pow(kappa, -alpha))
 }
 
-// alongAxes returns the diagonal of H, and reports whether the operator is valid
-// and has nothing else but one κ.
-func (e equation) alongAxes() (diffusion [3]float64, ok bool) {
+// separable returns the lattice of the mesh and the diagonal of H. The lattice is nil
+// unless there is one, and the operator is valid and has nothing else but one κ.
+func (e equation) separable() (l *lattice.Lattice, diffusion [3]float64) {
 	// A turn by a right angle leaves such a correlation between the axes.
 	const rounding = 0x1p-46
-	n, dim := e.mesh.NumVertices(), e.mesh.Dim()
-	if !isUniform(e.op.Kappa, n) || !isUniform(e.op.Diffusion, n) || !isUniform(e.op.Drift, n) || firstDrift(e.op) >= 0 {
-		return diffusion, false
+	op, n, dim := e.Operator, e.mesh.NumVertices(), e.mesh.Dim()
+	if !isUniform(op.Kappa, n) || !isUniform(op.Diffusion, n) || !isUniform(op.Drift, n) || firstDrift(op) >= 0 {
+		return nil, diffusion
 	}
 	h := isotropic
-	if len(e.op.Diffusion) > 0 {
-		h = e.op.Diffusion[0]
+	if len(op.Diffusion) > 0 {
+		h = op.Diffusion[0]
 	}
 	for i := range h {
 		for j, v := range h[i] {
 			shears := i != j && max(i, j) < dim && !(math.Abs(v) <= rounding*math.Sqrt(h[i][i])*math.Sqrt(h[j][j]))
 			if shears || fault.NotFinite(v) || i == j && i < dim && v <= 0 {
-				return diffusion, false
+				return nil, diffusion
 			}
 		}
 		diffusion[i] = h[i][i]
 	}
-	return diffusion, true
+	return lattice.Of(e.mesh.Points()), diffusion
 }
 
 // isUniform reports whether a coefficient is the same at all n vertices.
 func isUniform[T comparable](values []T, n int) bool {
 	return len(values) <= 1 || len(values) == n && !slices.ContainsFunc(values, func(v T) bool { return v != values[0] })
-}
-
-// latticeVariances is [equation.variances] without weights, by cosine transforms.
-// It returns nil if they do not serve.
-func (e equation) latticeVariances(ctx context.Context, rows *blas.SparseMatrix, workers int) ([]float64, error) {
-	diffusion, ok := e.alongAxes()
-	if !ok {
-		return nil, nil
-	}
-	k := e.kappa * e.kappa
-	return cosine.Forms(ctx, lattice.Of(e.mesh.Points()), diffusion, k, -e.alpha, 1/k, rows, make(cosine.Team, workers))
 }
 
 // checkBricks refuses a lattice that is too large for a matrix with an entry for any

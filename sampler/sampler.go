@@ -46,14 +46,12 @@ type Options struct {
 
 // A Sampler draws one field on one mesh. It is safe for concurrent use.
 type Sampler struct {
-	equation  equation
-	model     Model     // for its noise
-	amplitude []float64 // as in Field
-	workers   int
-	progress  func(done, count int)
+	equation equation
+	workers  int
+	progress func(done, count int)
 
-	// A draw is the readout of what the operator gives at the vertices.
-	operator solver
+	// A draw is the readout of what its solver gives at the vertices.
+	plan     plan
 	vertices int
 	readout  *blas.SparseMatrix // nil for the identity
 
@@ -94,13 +92,12 @@ func (f Field) Sampler(mesh *fem.Mesh, opts *Options) (*Sampler, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Sampler{equation: f.equation(mesh), model: f.Model, amplitude: huge.Clone(f.Amplitude), workers: workers, progress: opts.Progress}
+	s := &Sampler{equation: f.on(mesh), vertices: mesh.NumVertices(), workers: workers, progress: opts.Progress}
 	if s.readout, err = readout(mesh, f.Nested, opts.At); err != nil {
 		return nil, err
 	}
-	s.vertices = mesh.NumVertices()
 	tuning := power.Options{Tol: opts.Tol, Workers: workers, Route: power.Route(opts.Route)}
-	if s.operator, err = s.equation.solver(newInput(f.Model.Noise, s.amplitude, opts.Seed), tuning); err != nil {
+	if s.plan, err = s.equation.plan(opts.Seed, tuning); err != nil {
 		return nil, fmt.Errorf("sampler: %w", err)
 	}
 	return s, nil
@@ -137,28 +134,25 @@ func (s *Sampler) Draw(dst []float64, index int) ([]float64, error) {
 	} else if len(dst) != s.Len() {
 		return nil, fault.Invalid("sampler: dst has length %d; pass nil or a slice of length %d", len(dst), s.Len())
 	}
-	b := s.takeSingle(dst)
-	defer func() { b.x = nil; s.blocks.Put(b) }()
-	if err := s.solve(context.Background(), b, s.route(index), index); err != nil {
-		return nil, err
+	ctx := context.Background()
+	by, err := s.plan.solver(ctx, index)
+	if err != nil {
+		return nil, operatorError(ctx, err)
 	}
-	if !s.operator.report(dst, 0, b, 0, s.readout) && !lanes.Finite(dst) {
+	b := s.takeSingle(by, dst)
+	defer func() { b.x = nil; s.blocks.Put(b) }()
+	if err := by.solve(ctx, b, index); err != nil {
+		return nil, operatorError(ctx, err)
+	}
+	if !by.report(dst, 0, b, 0, s.readout) && !lanes.Finite(dst) {
 		return nil, errOverflow(index)
 	}
 	return dst, nil
 }
 
-// route depends on the index, and not on the call, so that a draw has one value.
-func (s *Sampler) route(index int) power.Route {
-	if index == 0 {
-		return s.operator.Single()
-	}
-	return s.operator.Ensemble()
-}
-
 func (s *Sampler) checkIndex(index int) error {
 	switch {
-	case s == nil || s.operator == nil:
+	case s == nil || s.vertices == 0:
 		return fault.Invalid("sampler: the Sampler is empty; make one with New or Field.Sampler")
 	case index < 0:
 		return fault.Invalid("sampler: the index is %d; draws are numbered from 0", index)

@@ -8,7 +8,6 @@ import (
 
 	"github.com/lapfield/lapfield/internal/algebra/cosine"
 	"github.com/lapfield/lapfield/internal/algebra/lattice"
-	"github.com/lapfield/lapfield/internal/algebra/power"
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
 	"github.com/lapfield/lapfield/internal/plumbing/huge"
 	"github.com/lapfield/lapfield/internal/random/variate"
@@ -44,15 +43,10 @@ func newTransformed(l *lattice.Lattice, m *cosine.Power, in input) (*transformed
 	return &transformed{in, l, m, noise, in.law.Cumulant(1)}, err
 }
 
-// There is one route, and nothing to prepare for it.
-func (*transformed) Single() power.Route                        { return power.Automatic }
-func (*transformed) Ensemble() power.Route                      { return power.Automatic }
-func (*transformed) Prepare(context.Context, power.Route) error { return nil }
-
 // lanes is 2, because the noise comes in pairs of draws.
 func (*transformed) lanes() int { return 2 }
 
-func (t *transformed) solve(ctx context.Context, b *block, _ power.Route, first int) error {
+func (t *transformed) solve(ctx context.Context, b *block, first int) error {
 	n := t.lattice.Len()
 	for start := 0; start < n; start += window {
 		if err := ctx.Err(); err != nil {

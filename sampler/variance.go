@@ -5,6 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"github.com/james-bowman/sparse/blas"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lapfield/lapfield/internal/algebra/chol"
+	"github.com/lapfield/lapfield/internal/algebra/cosine"
+	"github.com/lapfield/lapfield/internal/algebra/power"
 	"github.com/lapfield/lapfield/internal/besselk"
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
 )
@@ -41,18 +47,50 @@ func (s *Sampler) Variances(ctx context.Context) ([]float64, error) {
 	if ctx == nil {
 		return nil, errNilContext
 	}
-	weights, scale := relativeVariances(s.amplitude)
-	variances, err := s.equation.variances(ctx, s.readout, weights, s.workers)
+	return s.equation.variances(ctx, s.readout, s.workers)
+}
+
+// variances returns those of rows times a draw. Nil rows stand for the identity.
+func (e equation) variances(ctx context.Context, rows *blas.SparseMatrix, workers int) ([]float64, error) {
+	weights, scale := relativeVariances(e.Amplitude)
+	variances, err := e.forms(ctx, rows, weights, workers)
 	if err != nil {
 		return nil, operatorError(ctx, err)
 	}
-	logScale := s.model.logNoiseVariance() + 2*(1-s.equation.alpha)*besselk.Log(s.equation.kappa) + 2*besselk.Log(scale)
+	logScale := e.Model.logNoiseVariance() + 2*(1-e.Model.Alpha)*besselk.Log(e.Model.Kappa) + 2*besselk.Log(scale)
 	for i, v := range variances {
 		if variances[i] = math.Exp(besselk.Log(v) + logScale); !(variances[i] <= math.MaxFloat64) {
 			return nil, fault.TooLarge("sampler: variance %d overflows; use larger units for the field, or raise Kappa", i)
 		}
 	}
 	return variances, nil
+}
+
+// forms returns κ^(2α−2) rᵀM·diag(w·a)·Mᵀr for each row r: the variances in units that
+// keep them within range. The weights w are at most 1, and nil stands for ones.
+func (e equation) forms(ctx context.Context, rows *blas.SparseMatrix, weights []float64, workers int) ([]float64, error) {
+	if l, diffusion := e.separable(); l != nil && weights == nil {
+		k := e.Model.Kappa * e.Model.Kappa
+		if forms, err := cosine.Forms(ctx, l, diffusion, k, -e.Model.Alpha, 1/k, rows, make(cosine.Team, workers)); forms != nil || err != nil {
+			return forms, err
+		}
+	}
+	if err := checkBricks(e.mesh, "variances that need factors"); err != nil {
+		return nil, err
+	}
+	pencil, err := e.pencil()
+	if err != nil {
+		return nil, err
+	}
+	floats.Scale(pencil.Lower, pencil.Areas) // lengths in units of 1/κ
+	pencil.Lower = 1
+	if rows == nil {
+		rows = identity(len(pencil.Areas))
+	} else { // K may leave out the edges that face right angles, but a point in a cell needs them all
+		mass := e.mesh.Mass().RawMatrix()
+		pencil = pencil.On(chol.Pattern{Start: mass.Indptr, Index: mass.Ind})
+	}
+	return power.Forms(ctx, pencil, -e.Model.Alpha, rows, weights, workers)
 }
 
 // relativeVariances returns the greatest amplitude, and the squares of all as
@@ -68,4 +106,12 @@ func relativeVariances(amplitude []float64) (weights []float64, greatest float64
 		}
 	}
 	return weights, greatest
+}
+
+func identity(n int) *blas.SparseMatrix {
+	index := make([]int, n+1)
+	for i := range index {
+		index[i] = i
+	}
+	return &blas.SparseMatrix{I: n, J: n, Indptr: index, Ind: index[:n], Data: slices.Repeat([]float64{1}, n)}
 }
