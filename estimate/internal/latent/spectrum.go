@@ -62,13 +62,13 @@ func (f *field) spectrum(y []float64) []part {
 		return []part{first}
 	}
 	p := alpha - float64(f.layout.Whole)
-	c, fractions, ok := rational.Stieltjes(p, f.ratio, f.layout.Poles)
+	sum, ok := rational.Stieltjes(p, f.ratio, f.layout.Poles)
 	if !ok { // no prior can be made of these
-		c, fractions = math.NaN(), make(rational.Fractions, f.layout.Poles)
+		sum = rational.Sum{Constant: math.NaN(), Terms: make([]rational.Fraction, f.layout.Poles)}
 	}
 	first.logVar -= 2 * p * logKappa
-	parts := []part{{first.mass, first.logVar + math.Log(c)}}
-	for _, term := range fractions {
+	parts := []part{{first.mass, first.logVar + math.Log(sum.Constant)}}
+	for _, term := range sum.Terms {
 		parts = append(parts, part{first.mass * (1 + term.Shift), first.logVar + math.Log(term.Weight) + 2*logKappa})
 	}
 	return parts

@@ -87,7 +87,7 @@ func TestFormsKeepOnlyWhatIsAccurate(t *testing.T) {
 		t.Fatal(err)
 	}
 	f, sum := newForms(t, mesh, 3, -100, 1)
-	sum.terms[1].Weight *= 1 + 1e-3
+	sum.Terms[1].Weight *= 1 + 1e-3
 	sum.delta = 1e-4
 	if left, err := f.invert(t.Context(), sum); err != nil || len(left) != len(f.value) {
 		t.Errorf("a poor approximation leaves %d rows: %v", len(left), err)

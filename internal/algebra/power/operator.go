@@ -2,14 +2,16 @@
 // definite K and a positive diagonal C. For a negative whole power, K need not
 // be symmetric.
 //
-// There are two routes. [Poles] replaces the power by a rational function and
-// pays one Cholesky factor for each of its poles, after which a vector costs a
-// solve with each. [Lanczos] factors nothing and pays, for every vector, a
-// number of products with K that grows as the root of the condition number.
+// A power is replaced by a rational function, each of whose poles is a matrix
+// K + shift·C for a [Solver]. The uses differ in what they keep of its factor:
 //
-// A [Ladder] is the route of poles turned round, for many powers of a few vectors. It
-// takes more poles, which suit every power, and leaves the solves to its caller.
-// [Forms] gives the variances of a power, mostly without applying it.
+//   - An [Operator] keeps the factors, for one power of many vectors.
+//   - A [Ladder] keeps the solves, for many powers of a few vectors.
+//   - [Forms] sums the selected inverses, for the variances of a power.
+//
+// That is the route of [Poles]. An Operator can also take [Lanczos], which factors
+// nothing and pays, for every vector, a number of products with K that grows as the
+// root of the condition number.
 package power
 
 import (

@@ -37,8 +37,7 @@ type poles struct {
 	// steps. Those beyond the budget are not kept, but take turns in spare.
 	shifts  []float64
 	factors []*chol.Factor
-	spare   *chol.Factor
-	work    Work // for spare
+	spare   *Factored
 	ready   atomic.Bool
 	mu      sync.Mutex // guards the building of factors, and spare
 }
@@ -107,14 +106,14 @@ func (r *poles) prepare(ctx context.Context) error {
 	if r.ready.Load() {
 		return nil
 	}
-	errs, works := make([]error, len(r.factors)), make([]Work, r.sys.workers)
-	parallel.For(r.sys.workers, len(r.factors), func(worker, i int) {
+	errs, solvers := make([]error, len(r.factors)), r.sys.solvers(min(r.sys.workers, len(r.factors)))
+	parallel.For(len(solvers), len(r.factors), func(worker, i int) {
 		if errs[i] = ctx.Err(); errs[i] != nil || r.factors[i] != nil {
 			return
 		}
-		f := r.sys.newFactor()
-		if errs[i] = r.sys.compute(f, r.shifts[i], max(1, r.sys.workers/len(r.factors)), &works[worker]); errs[i] == nil {
-			r.factors[i] = f
+		s := solvers[worker]
+		if errs[i] = s.Shift(r.shifts[i], nil); errs[i] == nil {
+			r.factors[i], s.Factor = s.Factor, nil
 		}
 	})
 	if err := cmp.Or(errs...); err != nil {
@@ -185,9 +184,9 @@ func (r *poles) solve(ctx context.Context, i int, x []float64, width int) error 
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.spare == nil {
-		r.spare = r.sys.newFactor()
+		r.spare = r.sys.solver(r.sys.workers)
 	}
-	if err := r.sys.compute(r.spare, r.shifts[i], r.sys.workers, &r.work); err != nil {
+	if err := r.spare.Shift(r.shifts[i], nil); err != nil {
 		return err
 	}
 	r.spare.Solve(x, width)

@@ -1,14 +1,15 @@
 package power
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/lapfield/lapfield/internal/algebra/chol"
 	"github.com/lapfield/lapfield/internal/algebra/rational"
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
-	"github.com/lapfield/lapfield/internal/plumbing/huge"
 	"github.com/lapfield/lapfield/internal/plumbing/parallel"
 )
 
@@ -21,7 +22,7 @@ func (f *forms) byResolvents(ctx context.Context, points [][3]float64, drift flo
 	}
 	sum := newResolvents(f.p, f.sys.upper, drift)
 	worth := func(a *chol.Analysis) bool {
-		return f.p == -1 || f.worthInverting(float64(len(sum.terms))*factorTime(a.Flops(), float64(a.Entries())))
+		return f.p == -1 || f.worthInverting(float64(len(sum.Terms))*factorTime(a.Flops(), float64(a.Entries())))
 	}
 	if !worth(f.sys.Analysis) {
 		return indices(f.rows.I), nil
@@ -42,13 +43,13 @@ func (f *forms) byResolvents(ctx context.Context, points [][3]float64, drift flo
 
 // resolvents is λ^p as a sum of fractions, with what bounds its error.
 type resolvents struct {
-	terms        rational.Fractions
+	rational.Sum
 	delta, drift float64
 }
 
 func newResolvents(p, upper, drift float64) resolvents {
 	r := resolvents{drift: drift}
-	r.terms, r.delta = rational.NewFractions(p, upper, formTol, r.noise)
+	r.Sum, r.delta = rational.Pursue(p, upper, formTol, r.noise)
 	return r
 }
 
@@ -59,24 +60,26 @@ func (r resolvents) noise(shift float64) float64 { return 4*roundoff + r.drift/(
 // settle. The terms are taken in batches of one a worker, and added in order.
 func (f *forms) invert(ctx context.Context, sum resolvents) (left []int, err error) {
 	room := budget / (16 * int64(f.sys.Analysis.Entries()))
-	inverters := make([]inverter, max(1, min(int64(f.sys.workers), int64(len(sum.terms)), room)))
-	bound := make([]float64, f.rows.I)
-	for first := 0; first < len(sum.terms); first += len(inverters) {
-		batch := sum.terms[first:min(first+len(inverters), len(sum.terms))]
+	solvers := f.sys.solvers(int(max(1, min(int64(f.sys.workers), int64(len(sum.Terms)), room))))
+	inverses, errs, bound := make([][]float64, len(solvers)), make([]error, len(solvers)), make([]float64, f.rows.I)
+	for batch := range slices.Chunk(sum.Terms, len(solvers)) {
 		parallel.For(len(batch), len(batch), func(_, j int) {
-			if inverters[j].err = ctx.Err(); inverters[j].err == nil {
-				inverters[j].run(f.sys, batch[j].Shift, f.sys.workers/len(batch))
+			if errs[j] = ctx.Err(); errs[j] == nil {
+				errs[j] = solvers[j].Shift(batch[j].Shift, nil)
+			}
+			if errs[j] == nil {
+				inverses[j] = solvers[j].Selected()
 			}
 		})
+		if err := cmp.Or(errs...); err != nil {
+			return nil, err
+		}
 		for j, term := range batch {
-			if err := inverters[j].err; err != nil {
-				return nil, err
-			}
 			uncertain, misfit := math.Abs(term.Weight)*sum.noise(term.Shift), 0.0
 			if term.Shift == 0 {
 				misfit = sum.delta
 			}
-			inverse := func(v, w int) float64 { return inverters[j].inverse[f.sys.Pattern.Place(v, w)] }
+			inverse := func(v, w int) float64 { return inverses[j][f.sys.Pattern.Place(v, w)] }
 			for i := range f.value {
 				form, size := f.form(i, inverse)
 				f.value[i] += term.Weight * form
@@ -85,21 +88,4 @@ func (f *forms) invert(ctx context.Context, sum resolvents) (left []int, err err
 		}
 	}
 	return f.unsettled(bound, sum.drift, sum.delta), nil
-}
-
-// An inverter finds (K + shift·C)⁻¹ on the pattern of K.
-type inverter struct {
-	factor  *chol.Factor
-	inverse []float64
-	work    Work
-	err     error
-}
-
-func (v *inverter) run(sys *system, shift float64, workers int) {
-	if v.factor == nil {
-		v.factor, v.inverse = sys.newFactor(), huge.Make[float64](len(sys.K))
-	}
-	if v.err = sys.compute(v.factor, shift, workers, &v.work); v.err == nil {
-		v.factor.Inverse(v.inverse)
-	}
 }

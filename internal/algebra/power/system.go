@@ -48,33 +48,26 @@ func (s *system) order() []int32 {
 	return order
 }
 
-func (s *system) newFactor() *chol.Factor {
-	if s.Unsymmetric {
-		return s.Analysis.NewLU()
-	}
-	return s.Analysis.NewFactor()
+// solver returns a new one, once the pencil is analysed.
+func (s *system) solver(workers int) *Factored {
+	return &Factored{Pencil: s.Pencil, Workers: max(1, workers)}
 }
 
-// compute makes f the factor of K + shift·C.
-func (s *system) compute(f *chol.Factor, shift float64, workers int, work *Work) error {
-	values := s.K
-	if shift != 0 {
-		values = work.take(len(s.K))
-		copy(values, s.K)
-		for i, a := range s.Areas {
-			values[s.Pattern.Place(i, i)] += shift * a
-		}
+// solvers returns n, which share the workers.
+func (s *system) solvers(n int) (all []*Factored) {
+	for range n {
+		all = append(all, s.solver(s.workers/n))
 	}
-	return f.Compute(values, workers)
+	return all
 }
 
-// factor returns a new factor of K + shift·C.
-func (s *system) factor(shift float64) (*chol.Factor, error) {
+// factor returns a new solver at the shift.
+func (s *system) factor(shift float64) (*Factored, error) {
 	if err := s.analyse(); err != nil {
 		return nil, err
 	}
-	f := s.newFactor()
-	return f, s.compute(f, shift, s.workers, new(Work))
+	f := s.solver(s.workers)
+	return f, f.Shift(shift, nil)
 }
 
 // bound brackets the spectrum of C⁻¹K, and refuses a K that is not safely
@@ -136,9 +129,8 @@ func (s *system) search(guess float64) error {
 		return err
 	}
 	s.Lower = below * s.inverseIteration(f)
-	var work Work
 	for range attempts {
-		if s.Lower > 0 && s.compute(f, -s.Lower, s.workers, &work) == nil {
+		if s.Lower > 0 && f.Shift(-s.Lower, nil) == nil {
 			return nil
 		}
 		s.Lower /= 2
@@ -147,7 +139,7 @@ func (s *system) search(guess float64) error {
 }
 
 // inverseIteration estimates the lowest eigenvalue from above, given K's factor.
-func (s *system) inverseIteration(f *chol.Factor) (lambda float64) {
+func (s *system) inverseIteration(f Solver) (lambda float64) {
 	const iterations = 12
 	rng := rand.New(rand.NewPCG(0, 0))
 	x, b := make([]float64, len(s.Areas)), make([]float64, len(s.Areas))

@@ -1,21 +1,15 @@
-// Package rational approximates λ^p on a positive interval by rational functions, in
-// the form that each use needs.
+// Package rational approximates λ^p on a positive interval by rational functions. Each
+// real pole will cost a factor of K + Shift·C, and there are two ways to place them.
 //
-//   - [Power] is a product with as few real poles as possible, to apply to vectors.
-//   - [Stieltjes] is a like function as a positive sum, to split a covariance.
-//   - [NewContour] is a sum with complex poles, for the small matrix of Lanczos.
-//   - [NewFractions] is a sum with real poles that cancels little, for selected inverses.
-//   - [OnShifts] is a sum with given poles, whose solves serve many powers.
+//   - Interpolation leaves them free, and so needs the fewest for one power. [Power] has
+//     the best nodes, and [Stieltjes] fixed ones, to be smooth in p.
+//   - Least squares takes them from a list. [OnShifts] takes all, so that their solves
+//     serve every power, and [Pursue] a few whose terms cancel little.
 //
-// The first two share an interpolation, and the last two a least-squares fit. All but
-// Stieltjes and OnShifts check their result on the interval.
+// Lanczos factors nothing, and takes the complex poles of a [Contour].
 package rational
 
-import (
-	"math"
-
-	"github.com/lapfield/lapfield/internal/plumbing/fault"
-)
+import "github.com/lapfield/lapfield/internal/plumbing/fault"
 
 const (
 	// MaxRatio is the greatest supported hi/lo.
@@ -30,11 +24,29 @@ const (
 	margin  = 0.97
 )
 
+// A Fraction is the term Weight/(λ + Shift).
+type Fraction struct{ Weight, Shift float64 }
+
+// A Sum is a rational function in partial fractions.
+type Sum struct {
+	Constant float64
+	Terms    []Fraction
+}
+
+// At returns the value of s at λ.
+func (s Sum) At(lambda float64) float64 {
+	value := s.Constant
+	for _, term := range s.Terms {
+		value += term.Weight / (lambda + term.Shift)
+	}
+	return value
+}
+
 // A Step is the factor A + B/(λ + Shift).
 type Step struct{ A, B, Shift float64 }
 
-// A Product is Scale times the product of its steps. Unlike partial fractions,
-// it can be applied in place and does not cancel for a positive power.
+// A Product is Scale times the product of its steps. It can be applied in place, and
+// unlike its [Sum] it does not cancel for a power above 0 or below −1.
 type Product struct {
 	Scale float64
 	Steps []Step
@@ -49,50 +61,19 @@ func (r Product) At(lambda float64) float64 {
 	return r.Scale * value
 }
 
-// Power returns r with |r(λ)/λ^p − 1| ≤ tol on [lo, hi], for −2 < p < 1 and
-// 0 < lo ≤ hi. It takes about log(4/tol)·log(16 hi/lo)/2π² steps. Every shift
-// exceeds −lo, and is positive if p > −1.
-func Power(p, lo, hi, tol float64) (Product, error) {
-	ratio := max(hi/lo, minRatio)
-	if !(ratio <= MaxRatio) {
-		return Product{}, unreachable(p, lo, hi, tol)
-	}
-	first := int(max(0, (coefficients(p, ratio, tol)-1)/2))
-	for degree := first; degree <= first+3; degree++ {
-		r, ok := nearBest(math.Abs(p), ratio, degree).factor(ratio, p < 0)
-		if ok && r.centre(p, ratio) <= margin*tol {
-			return r.stretch(p, lo), nil
+// sum returns r in partial fractions.
+func (r Product) sum() Sum {
+	s := Sum{Constant: r.Scale}
+	for j, step := range r.Steps {
+		residue := r.Scale * step.B
+		for i, other := range r.Steps {
+			if i != j {
+				residue *= other.A + other.B/(other.Shift-step.Shift)
+			}
 		}
+		s.Constant, s.Terms = s.Constant*step.A, append(s.Terms, Fraction{residue, step.Shift})
 	}
-	return Product{}, unreachable(p, lo, hi, tol)
-}
-
-// coefficients returns about how many the best approximation needs. Its error with n is
-// near 4|sin πp|·exp(−π²n/log(16·ratio)).
-func coefficients(p, ratio, tol float64) float64 {
-	return math.Log(4*math.Abs(math.Sin(math.Pi*p))/tol) * math.Log(16*ratio) / (math.Pi * math.Pi)
-}
-
-// centre sets the scale that is best on [1, ratio], and returns the error there.
-func (r *Product) centre(p, ratio float64) float64 {
-	r.Scale = 1
-	least, most := math.Inf(1), 0.0
-	for _, lambda := range samples(ratio, 2*len(r.Steps)+1) {
-		q := r.At(lambda) / math.Pow(lambda, p)
-		least, most = min(least, q), max(most, q)
-	}
-	r.Scale = 2 / (most + least)
-	return (most - least) / math.Abs(most+least)
-}
-
-// stretch moves r from an interval that starts at 1 to one that starts at lo.
-func (r Product) stretch(p, lo float64) Product {
-	r.Scale *= math.Pow(lo, p)
-	for i := range r.Steps {
-		r.Steps[i].B *= lo
-		r.Steps[i].Shift *= lo
-	}
-	return r
+	return s
 }
 
 // samples returns points of [1, ratio] that resolve an error with the given

@@ -79,6 +79,25 @@ func TestDegreeIsThatOfTheBest(t *testing.T) {
 	}
 }
 
+func TestStieltjesIsPositiveAndNearThePower(t *testing.T) {
+	const tol = 0.01
+	for _, ratio := range []float64{20, 1e3, 1e6} {
+		for _, p := range []float64{0.01, 0.3, 0.5, 0.8, 0.99} {
+			f, ok := Stieltjes(p, ratio, Poles(ratio, tol))
+			for _, term := range f.Terms {
+				ok = ok && f.Constant > 0 && term.Weight > 0 && term.Shift > 0
+			}
+			worst := 0.0
+			for lambda := 1.0; lambda <= ratio; lambda *= 1.05 {
+				worst = max(worst, math.Abs(f.At(lambda)*math.Pow(lambda, p)-1))
+			}
+			if !ok || !(worst < 2*tol) {
+				t.Errorf("p = %v to %v: %v is off by %v", p, ratio, f, worst)
+			}
+		}
+	}
+}
+
 func TestUnreachable(t *testing.T) {
 	for _, c := range []struct{ hi, tol float64 }{{1e4, 1e-18}, {1e30, 1e-3}, {math.Inf(1), 1e-3}, {math.NaN(), 1e-3}} {
 		if _, err := Power(-0.5, 1, c.hi, c.tol); !errors.Is(err, fault.ErrNotConverged) {

@@ -92,7 +92,7 @@ func rebalance(edges, peaks []float64) []float64 {
 	return nodes
 }
 
-// factor returns t or 1/t as a product, but for its scale, or false if the
+// factor returns t or 1/t as a product with the scale 1, or false if the
 // zeros and poles are not all real and outside [1, ratio].
 //
 // The roots are sought in v = (1−λ)/(ratio−λ), which runs over the positive
@@ -125,7 +125,7 @@ func (t thiele) factor(ratio float64, invert bool) (Product, bool) {
 			Shift: (pole*ratio - 1) / (1 - pole),
 		}
 	}
-	return Product{Steps: steps}, true
+	return Product{1, steps}, true
 }
 
 // roots returns the points of [from, to] where f changes sign, in rising order.

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/lapfield/lapfield/internal/algebra/power"
 )
 
 // An anchor is ℓ to second order about one point. Its variables are those in which K
@@ -58,11 +60,12 @@ func (w *Whitener) at(terms []float64) (_ *Whitener, err error) {
 		return nil, err
 	}
 	floats.Scale(w.entryUnit(), out.stiffness)
-	if sparse, ok := w.solver.(*sparseSolver); ok {
-		out.solver = &sparseSolver{w: out, analysis: sparse.analysis, factors: sparse.factors, values: sparse.values}
-	}
-	out.ladder, out.anchor = ladder{}, nil
 	out.diagonals, out.spread = out.measure()
+	if solver, ok := w.solver.(*power.Factored); ok {
+		solver = new(*solver)
+		solver.Pencil.K, out.solver = out.stiffness, solver
+	}
+	out.ladder, out.anchor = out.newLadder(), nil
 	return out, nil
 }
 

@@ -106,7 +106,7 @@ func (w *Whitener) fitCorners(k float64, terms []float64) error {
 			return err
 		}
 		part := newWhitener(op, opts, w.Area, w.Rate)
-		if part.solver, err = part.newSparseSolver(); err != nil {
+		if part.solver, err = part.newFactored(); err != nil {
 			return err
 		}
 		made.parts = append(made.parts, piece{part, weight})

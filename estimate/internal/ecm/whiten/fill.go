@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/lapfield/lapfield/estimate/internal/operator"
+	"github.com/lapfield/lapfield/internal/algebra/power"
 )
 
 // fillShift keeps a part of the mesh that is wholly masked from being singular.
@@ -23,8 +24,7 @@ func (w *Whitener) fill() error {
 	if err != nil {
 		return err
 	}
-	defer solver.rest()
-	if _, err := solver.factor(fillShift, known); err != nil {
+	if err := solver.Shift(fillShift, known); err != nil {
 		return err
 	}
 	load := w.work.scratch[0]
@@ -38,7 +38,7 @@ func (w *Whitener) fill() error {
 		for i := range load {
 			load[i] *= -w.areas[i]
 		}
-		solver.solve(load)
+		solver.SolveVec(load, load)
 		for i := range x {
 			if mask[i] {
 				x[i] = load[i]
@@ -50,16 +50,16 @@ func (w *Whitener) fill() error {
 
 // gapSolver returns a solver without terms that can pin any vertices. Gaps have no
 // spectrum, and follow no tiling.
-func (w *Whitener) gapSolver() (*sparseSolver, error) {
-	if sparse, ok := w.solver.(*sparseSolver); ok {
-		return sparse, nil
+func (w *Whitener) gapSolver() (*power.Factored, error) {
+	if _, ok := w.solver.(*power.Factored); ok {
+		return w.borrow(), nil
 	}
 	if w.op.Whole == nil {
-		return w.newSparseSolver()
+		return w.newFactored()
 	}
 	op, err := operator.New(w.op.WholeMesh(), nil)
 	if err != nil {
 		return nil, err
 	}
-	return newWhitener(op, Options{Workers: w.opts.Workers}, w.Area, w.Rate).newSparseSolver()
+	return newWhitener(op, Options{Workers: w.opts.Workers}, w.Area, w.Rate).newFactored()
 }

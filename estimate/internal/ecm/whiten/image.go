@@ -6,6 +6,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/lapfield/lapfield/internal/algebra/cosine"
+	"github.com/lapfield/lapfield/internal/algebra/power"
 )
 
 // An Image has a value at each site, and its derivatives in k, in p and in each
@@ -39,8 +42,8 @@ func (w *Whitener) newWorkspace(columns int) *workspace {
 	if w.op.Len() > 0 {
 		work.tangent = make([]float64, n)
 	}
-	if sparse, ok := w.solver.(*sparseSolver); ok {
-		work.entries = sparse.values
+	if solver, ok := w.solver.(*power.Factored); ok {
+		work.entries = solver.Scratch
 	} else {
 		work.entries = make([]float64, len(w.stiffness))
 	}
@@ -114,49 +117,55 @@ func (w *Whitener) powers(ctx context.Context, k, p float64, s step) (powers, er
 		w.spectral.Set(k, p)
 		return spectralPowers{w.spectral, w.work.scratch}, nil
 	}
-	fraction, err := w.fraction(ctx, k, p-math.Ceil(p))
-	return raiser{w, k, int(math.Ceil(p)), fraction, s, w.entries(s)}, err
+	fraction, byQ, err := w.ladder.At(ctx, k, p-math.Ceil(p))
+	return raiser{w, k, int(math.Ceil(p)), fraction, byQ, s, w.entries(s)}, err
 }
 
-// A raiser applies (A + k)^whole after a fraction.
+// spectralPowers take one transform each.
+type spectralPowers struct {
+	*cosine.Columns
+	scratch [2][]float64
+}
+
+func (s spectralPowers) of(column int) (last, next []float64) {
+	s.Lower(s.scratch[1], column)
+	s.Power(s.scratch[0], column)
+	return s.scratch[1], s.scratch[0]
+}
+
+func (s spectralPowers) byPower(column int) []float64 {
+	s.Derivative(s.scratch[0], column)
+	return s.scratch[0]
+}
+
+// A raiser applies (A + k)^whole after a fraction, (A + k)^q with −1 < q ≤ 0.
 type raiser struct {
 	*Whitener
-	k        float64
-	whole    int
-	fraction fraction
-	step     step
-	entries  []float64 // of K at κ = 0, after the step
+	k             float64
+	whole         int
+	fraction, byQ power.Blend
+	step          step
+	entries       []float64 // of K at κ = 0, after the step
 }
 
-func (r raiser) of(column int) (last, next []float64) { return r.raise(r.fraction.Power, column) }
+func (r raiser) of(column int) (last, next []float64) { return r.raise(r.fraction, column) }
 
 func (r raiser) byPower(column int) []float64 {
-	_, next := r.raise(r.fraction.Derivative, column)
+	_, next := r.raise(r.byQ, column)
 	return next
 }
 
-// begin returns what a fraction, or its derivative by q, makes of a column after the
-// step, and the other scratch vector.
-func (r raiser) begin(fraction func(dst []float64, column int), column int) (x, spare []float64) {
+// begin returns what f makes of a column after the step, and the other scratch vector.
+func (r raiser) begin(f power.Blend, column int) (x, spare []float64) {
 	x, spare = r.work.scratch[0], r.work.scratch[1]
-	fraction(x, column)
-	r.addTangents(x, spare, fraction, column, r.step.weights)
+	f.Apply(x, column)
+	f.AddChange(x, column, r.step.weights)
 	return x, spare
 }
 
-// addTangents adds the change in a fraction of a column when the parts change by weights.
-func (r raiser) addTangents(dst, spare []float64, fraction func(dst []float64, column int), column int, weights []float64) {
-	for e, weight := range weights {
-		if r.Fractional() && weight != 0 {
-			fraction(spare, r.tangentColumn(e, column))
-			floats.AddScaled(dst, weight, spare)
-		}
-	}
-}
-
 // raise returns (A + k)^(whole−1) and (A + k)^whole of that beginning.
-func (r raiser) raise(fraction func(dst []float64, column int), column int) (last, next []float64) {
-	next, last = r.begin(fraction, column)
+func (r raiser) raise(f power.Blend, column int) (last, next []float64) {
+	next, last = r.begin(f, column)
 	for range r.whole {
 		r.multiply(last, r.entries, next, r.k)
 		last, next = next, last
@@ -167,10 +176,10 @@ func (r raiser) raise(fraction func(dst []float64, column int), column int) (las
 // byTerm returns the derivative of the power p of a column, by the product rule, given
 // that of the weight of each part.
 func (r raiser) byTerm(column int, weights []float64) []float64 {
-	x, spare := r.begin(r.fraction.Power, column)
+	x, spare := r.begin(r.fraction, column)
 	tangent := r.work.tangent
 	clear(tangent)
-	r.addTangents(tangent, spare, r.fraction.Power, column, weights)
+	r.fraction.AddChange(tangent, column, weights)
 	for done := range r.whole {
 		if done > 0 {
 			r.multiply(spare, r.entries, x, r.k)
@@ -189,6 +198,3 @@ func (r raiser) byTerm(column int, weights []float64) []float64 {
 	}
 	return tangent
 }
-
-// tangentColumn returns where a rung has the derivative of a column by part e.
-func (w *Whitener) tangentColumn(e, column int) int { return (e+1)*len(w.columns) + column }

@@ -32,7 +32,8 @@ func TestALatticeIsWhitenedAsFactorsWouldDoIt(t *testing.T) {
 			x, got, want := spectral.Normals(n, 1), New(op, opts), New(full, opts)
 			must(0, got.Load([][]float64{slices.Clone(x)}))
 			must(0, want.Load([][]float64{x}))
-			want.solver, want.spectral = must(want.newSparseSolver()), nil
+			want.solver, want.spectral = must(want.newFactored()), nil
+			want.ladder.Solver, want.ladder.Whole = want.solver, !want.Fractional()
 			same := func(name string, got, want []float64, tol float64) {
 				if len(got) != len(want) || !(floats.Distance(got, want, 2) <= tol*floats.Norm(want, 2)) {
 					t.Errorf("mesh %d, options %d: wrong %s", m, o, name)

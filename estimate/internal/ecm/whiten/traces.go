@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/lapfield/lapfield/internal/algebra/power"
 )
 
 const (
@@ -69,18 +71,21 @@ type derivatives struct {
 
 // addCoupling returns the coupling, and adds its derivatives.
 func (w *Whitener) addCoupling(d derivatives, k float64, terms []float64) (float64, error) {
-	solver, diagonal := w.solver.(*sparseSolver), make([]float64, len(w.areas))
-	solver.setPotential(w.op.Potential(terms))
-	defer solver.rest()
-	coupling, err := w.coupling(k, func(pinned []bool) {
+	p, diagonal := w.newProber(terms), make([]float64, len(w.areas))
+	coupling, err := w.coupling(k, func(pinned []bool) (float64, error) {
+		full, err := logDet(p.solver, k, pinned)
+		if err != nil {
+			return 0, err
+		}
 		for i := range diagonal {
 			if pinned == nil || !pinned[i] {
 				diagonal[i]--
 			}
 		}
-		if solver.addSlopes(d.slope, pinned); d.traces != nil {
-			solver.addTraces(d.traces, pinned, pinned == nil && (solver.potential != nil || k*float64(len(w.areas)) < fewModes))
+		if p.addSlopes(d.slope, pinned); d.traces != nil {
+			p.addTraces(d.traces, pinned, pinned == nil && (p.potential != nil || k*float64(len(w.areas)) < fewModes))
 		}
+		return full, nil
 	})
 	w.addDiagonal(d, k, diagonal)
 	return coupling, err
@@ -101,17 +106,50 @@ func (w *Whitener) addDiagonal(d derivatives, k float64, weights []float64) {
 	}
 }
 
-// addSlopes adds tr(K⁻¹Kₐ), from the selected inverse of the last factor.
-func (s *sparseSolver) addSlopes(slopes []float64, pinned []bool) {
-	w, inverse := s.w, s.values
-	s.factors.Transposed().Inverse(inverse)
+// A prober finds traces from the last factor of its solver.
+//
+// With a drift, that is the factor of the similar matrix Kᵢⱼ·exp(φⱼ − φᵢ). Its inverse has no
+// long plumes, which would drown the probes.
+type prober struct {
+	w                  *Whitener
+	solver             *power.Factored
+	potential, balance []float64 // φ, and the multiple of each entry; nil without a drift
+}
+
+func (w *Whitener) newProber(terms []float64) prober {
+	p := prober{w: w, solver: w.borrow(), potential: w.op.Potential(terms)}
+	if p.potential == nil {
+		return p
+	}
+	p.balance = make([]float64, 0, len(w.stiffness))
+	for i, own := range p.potential {
+		for _, j := range w.op.Row(i) {
+			p.balance = append(p.balance, math.Exp(p.potential[j]-own))
+		}
+	}
+	p.solver = new(*p.solver)
+	p.solver.Pencil.K = floats.MulTo(make([]float64, len(p.balance)), w.stiffness, p.balance)
+	return p
+}
+
+// balanced returns entries times their balance, in the solver's scratch space.
+func (p prober) balanced(entries []float64) []float64 {
+	if p.balance == nil {
+		return entries
+	}
+	return floats.MulTo(p.solver.Scratch, entries, p.balance)
+}
+
+// addSlopes adds tr(K⁻¹Kₐ), from the selected inverse.
+func (p prober) addSlopes(slopes []float64, pinned []bool) {
+	w, inverse := p.w, p.solver.Selected()
 	for i, at := range w.op.Diagonal {
 		if pinned != nil && pinned[i] {
 			inverse[at] = 0
 		}
 		slopes[0] += inverse[at] * w.areas[i]
 	}
-	inverse = s.balanced(inverse)
+	inverse = p.balanced(inverse)
 	for e, part := range w.op.Parts {
 		slopes[1+e] += w.entryUnit() * floats.Dot(inverse, part)
 	}
@@ -120,8 +158,8 @@ func (s *sparseSolver) addSlopes(slopes []float64, pinned []bool) {
 // addTraces adds tr(K⁻¹KₐK⁻¹K_b), as the mean of its form over fixed
 // vectors of signs (Hutchinson, 1989). The constant may be taken out of them,
 // and have a probe of its own.
-func (s *sparseSolver) addTraces(traces *mat.SymDense, pinned []bool, apart bool) {
-	n, variables := len(s.w.areas), traces.SymmetricDim()
+func (p prober) addTraces(traces *mat.SymDense, pinned []bool, apart bool) {
+	n, variables := len(p.w.areas), traces.SymmetricDim()
 	probes, rng := min(1+probedValues/n, maxProbes), rand.New(rand.NewPCG(0, 0))
 	z, right, left := make([]float64, n), make([]float64, n), vectors(variables, n)
 	pin := func(x []float64) []float64 {
@@ -133,13 +171,13 @@ func (s *sparseSolver) addTraces(traces *mat.SymDense, pinned []bool, apart bool
 		return x
 	}
 	probe := func() {
-		s.factors.Transposed().SolveVec(right, pin(z))
+		p.solver.Transposed().SolveVec(right, pin(z))
 		for a := range left {
-			s.multiplyPart(left[a], a, right, true)
+			p.multiplyPart(left[a], a, right, true)
 		}
 		for b := range left {
-			s.multiplyPart(right, b, z, false)
-			s.factors.SolveVec(right, pin(right))
+			p.multiplyPart(right, b, z, false)
+			p.solver.SolveVec(right, pin(right))
 			for a := range left {
 				form := floats.Dot(left[a], right)
 				if a != b {
@@ -152,7 +190,7 @@ func (s *sparseSolver) addTraces(traces *mat.SymDense, pinned []bool, apart bool
 	var constant []float64 // as the balanced matrix has it
 	if apart {
 		constant = slices.Repeat([]float64{1}, n)
-		for i, phi := range s.potential {
+		for i, phi := range p.potential {
 			constant[i] = math.Exp(-min(phi, 100)) // well short of subnormal numbers
 		}
 		floats.Scale(1/floats.Norm(constant, 2), constant)
@@ -171,14 +209,14 @@ func (s *sparseSolver) addTraces(traces *mat.SymDense, pinned []bool, apart bool
 }
 
 // multiplyPart sets dst to Kₐx, or to Kₐᵀx.
-func (s *sparseSolver) multiplyPart(dst []float64, a int, x []float64, transposed bool) {
-	w := s.w
+func (p prober) multiplyPart(dst []float64, a int, x []float64, transposed bool) {
+	w := p.w
 	if a == 0 {
 		floats.MulTo(dst, w.areas, x)
 		return
 	}
 	clear(dst)
-	start, index, part := w.op.Start, w.op.Index, s.balanced(w.op.Parts[a-1])
+	start, index, part := w.op.Start, w.op.Index, p.balanced(w.op.Parts[a-1])
 	for i, xi := range x {
 		row, sum := part[start[i]:start[i+1]], 0.0
 		columns := index[start[i]:][:len(row)]

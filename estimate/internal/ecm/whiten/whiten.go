@@ -8,9 +8,8 @@
 // where ℓ is log det(A + k) per site. The divisor keeps the Jacobian constant, so
 // a fit need only make the image likely.
 //
-// One ladder of shifts serves a whole fit. The Cholesky factor at each rung gives
-// ℓ there, which is interpolated, and (A + k)⁻¹x, of which every fractional power
-// is a linear combination. A lattice needs no factor for either.
+// One [power.Ladder] serves a whole fit. It gives the fractional powers, and the
+// determinants through which ℓ is interpolated. A lattice needs no factor for either.
 //
 // An operator with terms has too many parameters for a ladder. Its whitener is exact
 // to first order at one point, and holds near it; [Whitener.About] moves that point.
@@ -25,6 +24,7 @@ import (
 	"github.com/lapfield/lapfield/estimate/internal/ecm/rank"
 	"github.com/lapfield/lapfield/estimate/internal/operator"
 	"github.com/lapfield/lapfield/internal/algebra/cosine"
+	"github.com/lapfield/lapfield/internal/algebra/power"
 )
 
 // Options say what is known of the field.
@@ -55,13 +55,14 @@ type Whitener struct {
 
 	corners  *corners        // give ℓ, if the operator is tiled
 	spectral *cosine.Columns // gives fractional powers, if the ladder does not
+	excesses map[int]float64 // ℓ(k) − log(1 + k) at the rungs, which tends to 0 for large k
 
 	// These belong to the terms that the whitener is about.
 	stiffness []float64 // K at κ = 0, parallel to the pattern
 	diagonals []float64 // its diagonal
 	spread    []float64 // Σⱼ|Aᵢⱼ|
-	solver    solver
-	ladder    ladder
+	solver    power.Solver
+	ladder    *power.Ladder
 	anchor    *anchor // nil if the operator has no terms
 }
 
@@ -131,18 +132,17 @@ func (w *Whitener) runs() iter.Seq[operator.Run] {
 }
 
 // Load hands over the columns, once. It overwrites their masked entries.
-func (w *Whitener) Load(columns [][]float64) (err error) {
-	if w.op.Whole != nil {
-		w.corners = new(corners)
-	} else if w.solver, err = w.newSolver(); err != nil {
+func (w *Whitener) Load(columns [][]float64) error {
+	if err := w.chooseSolver(); err != nil {
 		return err
 	}
-	w.ladder, w.columns, w.work = ladder{}, columns, w.newWorkspace(len(columns))
+	w.columns, w.work = columns, w.newWorkspace(len(columns))
 	if err := w.fill(); err != nil {
 		return err
 	}
-	if s, ok := w.solver.(*cosineSolver); ok && w.Fractional() && !w.Laddered() {
-		w.spectral = s.columns()
+	w.ladder, w.excesses = w.newLadder(), map[int]float64{}
+	if w.Fractional() && !w.Laddered() {
+		w.spectral = w.solver.(*power.Transformed).Columns(columns)
 	}
 	return nil
 }

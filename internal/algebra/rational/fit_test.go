@@ -14,9 +14,9 @@ func TestFractionsKeepTheirBound(t *testing.T) {
 			if testing.Short() && ratio > 30 {
 				continue
 			}
-			f, delta := NewFractions(c.p, ratio, 1e-10, noise)
-			if !(delta <= c.delta) || f[0].Shift != 0 {
-				t.Errorf("p = %g, ratio %g: δ = %g, and the first shift is %g", c.p, ratio, delta, f[0].Shift)
+			f, delta := Pursue(c.p, ratio, 1e-10, noise)
+			if !(delta <= c.delta) || f.Terms[0].Shift != 0 {
+				t.Errorf("p = %g, ratio %g: δ = %g, and the first shift is %g", c.p, ratio, delta, f.Terms[0].Shift)
 			}
 			for range 500 {
 				lambda := math.Pow(ratio, math.Pow(rng.Float64(), 2))
@@ -32,8 +32,8 @@ func TestFractionsKeepTheirBound(t *testing.T) {
 // λ⁻¹ is one term, and λ⁻² a derivative, which a short difference formula gives.
 func TestFractionsAreFewForWholePowers(t *testing.T) {
 	for p, most := range map[float64]int{-1: 1, -2: 8} {
-		if f, _ := NewFractions(p, 1e5, 1e-10, func(float64) float64 { return 1e-14 }); len(f) > most {
-			t.Errorf("p = %g takes %d terms, want at most %d", p, len(f), most)
+		if f, _ := Pursue(p, 1e5, 1e-10, func(float64) float64 { return 1e-14 }); len(f.Terms) > most {
+			t.Errorf("p = %g takes %d terms, want at most %d", p, len(f.Terms), most)
 		}
 	}
 }
