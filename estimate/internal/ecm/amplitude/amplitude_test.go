@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/internal/algebra/power"
 	"github.com/lapfield/lapfield/internal/dev/spectral"
 )
 
@@ -22,10 +23,10 @@ func smoothers(t *testing.T) (*fem.Mesh, [2]*Smoother) {
 	mesh, _ := fem.Grid(axis, axis)
 	cosines, sparse := New(mesh, sites, nil, 1), New(mesh, sites, nil, 1)
 	err := cosines.wake()
-	if _, ok := cosines.solver.(*cosineSolver); err != nil || !ok {
+	if _, ok := cosines.solver.(*power.Transformed); err != nil || !ok {
 		t.Fatal("no cosines: ", err)
 	}
-	sparse.newSolver = func() (solver, error) { return newSparseSolver(mesh, sparse.mass, 1) }
+	sparse.newSolver = func() (power.Solver, error) { return newFactored(mesh, sparse.mass, 1) }
 	return mesh, [2]*Smoother{cosines, sparse}
 }
 

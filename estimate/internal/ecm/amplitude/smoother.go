@@ -19,9 +19,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lapfield/lapfield/estimate/internal/ecm/rank"
+	"github.com/lapfield/lapfield/estimate/internal/operator"
 	"github.com/lapfield/lapfield/fem"
 	"github.com/lapfield/lapfield/internal/algebra/cosine"
 	"github.com/lapfield/lapfield/internal/algebra/lattice"
+	"github.com/lapfield/lapfield/internal/algebra/power"
 )
 
 const (
@@ -35,8 +37,8 @@ const (
 
 // A Smoother fits amplitudes on one mesh. It is not safe for concurrent use.
 type Smoother struct {
-	solver    // nil while it rests
-	newSolver func() (solver, error)
+	solver    power.Solver // of G + kM, where a typical diagonal entry of G is 1; nil while it rests
+	newSolver func() (power.Solver, error)
 
 	mass   []float64 // M
 	sites  []int
@@ -63,11 +65,22 @@ func New(mesh *fem.Mesh, sites []int, mask []bool, workers int) *Smoother {
 	// A mesh that is m cells wide has its lowest modes near k = 3/m².
 	s.lowest = 2 - int(math.Round(2/float64(mesh.Dim())*math.Log(float64(len(sites)))/math.Log(ratio)))
 	if l := lattice.Of(mesh.Points()); l != nil && l.Even() && cosine.Suits(l) && !slices.Contains(mask, true) {
-		s.newSolver = func() (solver, error) { return newCosineSolver(l, typical, workers), nil }
+		rate := typical / rank.Typical(l.Diagonal(make([]float64, l.Len()))) // and M is C over the typical area
+		s.newSolver = func() (power.Solver, error) { return power.NewTransformed(l, s.mass, typical, rate, workers), nil }
 	} else {
-		s.newSolver = func() (solver, error) { return newSparseSolver(mesh, s.mass, workers) }
+		s.newSolver = func() (power.Solver, error) { return newFactored(mesh, s.mass, workers) }
 	}
 	return s
+}
+
+func newFactored(mesh *fem.Mesh, mass []float64, workers int) (*power.Factored, error) {
+	g := mesh.G()
+	pencil, diagonal := power.Pencil{Pattern: operator.PatternOf(g), K: g.RawMatrix().Data, Areas: mass}, make([]float64, len(mass))
+	for i := range diagonal {
+		diagonal[i] = pencil.K[pencil.Pattern.Place(i, i)]
+	}
+	floats.Scale(1/rank.Typical(diagonal), pencil.K)
+	return power.NewFactored(pencil, mesh.Points(), workers)
 }
 
 // Rest drops the factor and the workspace, until they are next needed.
@@ -90,7 +103,7 @@ func (s *Smoother) setShift(k float64) error {
 		return err
 	}
 	s.shift = 0
-	if err := s.factor(k); err != nil {
+	if err := s.solver.Shift(k, nil); err != nil {
 		return err
 	}
 	s.shift = k
@@ -100,13 +113,12 @@ func (s *Smoother) setShift(k float64) error {
 // smooth sets dst to (M + P)⁻¹b.
 func (s *Smoother) smooth(dst, b []float64) {
 	k, work := s.shift, s.work.spare
-	copy(dst, b)
-	s.solve(dst)
-	s.solve(floats.MulTo(work, dst, s.mass))
+	s.solver.SolveVec(dst, b)
+	s.solver.SolveVec(work, floats.MulTo(work, dst, s.mass))
 	for i, m := range s.mass {
 		dst[i] = k * k * m * (3*dst[i] - 2*k*work[i])
 	}
-	s.solve(dst)
+	s.solver.SolveVec(dst, dst)
 }
 
 // logDet returns the solver's log-determinant at a rung.
@@ -116,7 +128,7 @@ func (s *Smoother) logDet(rung int) (float64, error) {
 		if err := s.setShift(k); err != nil {
 			return 0, err
 		}
-		s.logDets[rung] = s.determinant()
+		s.logDets[rung] = s.solver.LogDet()
 	}
 	return s.logDets[rung], nil
 }
