@@ -148,6 +148,9 @@ func aroundLine(points mat.Matrix, opts *Options) (*fem.Mesh, error) {
 		return nil, err
 	}
 
+	if 0 < s.near && s.near < s.edge { // the grading starts from the knots, so every point needs one near it
+		s.cutoff = min(s.cutoff, s.near)
+	}
 	edges := s.edgesAt(places, 1, 0)
 	before, after := min(edges[0], s.margin), min(edges[last], s.margin)
 	knots := []knot{{places[0].X - before, edges[0]}, {places[last].X + after, edges[last]}}

@@ -87,6 +87,14 @@ func TestNearEdgeHoldsAtThePointsAndMaxEdgeBetween(t *testing.T) {
 	})
 }
 
+func TestNearEdgeHoldsUnderAWiderCutoff(t *testing.T) {
+	for cols := 1; cols <= 2; cols++ {
+		p := twoPlots(seeded(0), 5, cols, 10)
+		mesh := must(meshgen.Around(p, &meshgen.Options{NearEdge: 1e-3, MaxEdge: 5, Cutoff: 2}))
+		checkEdgesAt(t, mesh, jittered(seeded(1), p, 1e-5), 1e-3)
+	}
+}
+
 func TestEdgesGrowSteadilyFromAPoint(t *testing.T) {
 	const near = 1e-6
 	for cols := 1; cols <= 2; cols++ {
