@@ -16,6 +16,6 @@
 //
 // Every function is deterministic, leaves its input unchanged, and is safe for
 // concurrent use. Its time and memory are close to linear in the number of
-// vertices, which [Options].MaxVertices bounds. In the plane, the largest
-// coordinate must lie between 1e-45 and 1e45.
+// vertices, which [Options].MaxVertices bounds. The largest coordinate of points,
+// rings or lines must lie between 1e-45 and 1e45.
 package meshgen

@@ -2,83 +2,16 @@ package meshgen
 
 import (
 	"cmp"
-	"fmt"
 	"math"
-	"strconv"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/lapfield/lapfield/fem/internal/boxtree"
-	"github.com/lapfield/lapfield/internal/plumbing/fault"
 	"github.com/lapfield/lapfield/internal/plumbing/huge"
-	"github.com/lapfield/lapfield/internal/simplex"
 )
-
-// checkPoints returns the size of m, which errors call name, if it has one
-// finite point a row in from fewest to most columns.
-func checkPoints(m mat.Matrix, name string, fewest, most int) (rows, cols int, err error) {
-	if fault.IsNil(m) {
-		return 0, 0, fault.Invalid("meshgen: %s is nil; give one point a row", name)
-	}
-	if rows, cols = m.Dims(); rows < 1 || cols < fewest || cols > most {
-		want := strconv.Itoa(most)
-		if fewest < most {
-			want = fmt.Sprintf("%d to %d", fewest, most)
-		}
-		return 0, 0, fault.Invalid("meshgen: %s is %d × %d; give one point a row, in %s columns", name, rows, cols, want)
-	}
-	if rows > highestMaxVertices {
-		return 0, 0, fault.TooLarge("meshgen: %s has %d rows, above the limit of %d; give fewer", name, rows, highestMaxVertices)
-	}
-	for i := range rows {
-		for j := range cols {
-			if x := m.At(i, j); !(math.Abs(x) <= maxMagnitude) {
-				return 0, 0, fault.Invalid("meshgen: row %d of %s has %v in column %d; give finite coordinates, at most %g in size",
-					i, name, x, j, maxMagnitude)
-			}
-		}
-	}
-	return rows, cols, nil
-}
-
-// checkTotal refuses matrices, which errors call name, that have more than limit rows together.
-func checkTotal(matrices []mat.Matrix, name string, limit int) error {
-	var total int64
-	for _, m := range matrices {
-		if !fault.IsNil(m) {
-			rows, _ := m.Dims()
-			total += int64(rows)
-		}
-	}
-	if total > int64(limit) {
-		return tooManyPoints(name, total, limit)
-	}
-	return nil
-}
-
-func tooManyPoints(name string, total int64, limit int) error {
-	return fault.TooLarge("meshgen: the %s have %d points, above the limit of %d; simplify them, or raise MaxVertices up to %d",
-		name, total, limit, highestMaxVertices)
-}
-
-// checkEdge refuses an edge that rounding would swallow beside the points. Around
-// a single place, that does not show in the count of vertices.
-func checkEdge(edge float64, points mat.Matrix) error {
-	if size := max(-mat.Min(points), mat.Max(points)); edge <= simplex.Flatness*size {
-		return fault.Invalid("meshgen: edges of %.3g are too short for the precision of coordinates up to %.3g; raise MaxEdge or Range, or move the origin closer", edge, size)
-	}
-	return nil
-}
-
-// readPlanePoints checks and copies the rows of m, which errors call name.
-func readPlanePoints(m mat.Matrix, name string) ([]r2.Vec, error) {
-	if _, _, err := checkPoints(m, name, 2, 2); err != nil {
-		return nil, err
-	}
-	return planePoints(m), nil
-}
 
 // planePoints returns the rows of m, which has one or two columns.
 func planePoints(m mat.Matrix) []r2.Vec {
@@ -153,16 +86,53 @@ func indexPoints(points []r3.Vec) *boxtree.Tree {
 	return boxtree.New(len(points), func(i int) r3.Box { return r3.Box{Min: points[i], Max: points[i]} })
 }
 
+// distinct returns the places of the points in order of position, and the index of each point's.
+func distinct(points []r3.Vec) (places []r3.Vec, placeOf []int) {
+	order, placeOf := upTo(len(points)), make([]int, len(points))
+	slices.SortFunc(order, func(i, j int) int { return byPosition(points[i], points[j]) })
+	for _, i := range order {
+		if len(places) == 0 || points[i] != places[len(places)-1] {
+			places = append(places, points[i])
+		}
+		placeOf[i] = len(places) - 1
+	}
+	return places, placeOf
+}
+
+func diameterOf(points []r3.Vec) float64 { return distance(ends(points)) }
+
+// ends returns the point farthest from the mean, and the point farthest from that.
+// Their distance is the diameter, or a little less.
+func ends(points []r3.Vec) (a, b r3.Vec) {
+	var offset r3.Vec
+	for _, p := range points {
+		offset = r3.Add(offset, r3.Sub(p, points[0]))
+	}
+	a = remotest(points, r3.Add(points[0], r3.Scale(1/float64(len(points)), offset)))
+	return a, remotest(points, a)
+}
+
+// remotest returns the first of the points that is farthest from p.
+func remotest(points []r3.Vec, p r3.Vec) r3.Vec {
+	best, most := points[0], 0.0
+	for _, q := range points {
+		if d := r3.Norm2(r3.Sub(q, p)); d > most {
+			best, most = q, d
+		}
+	}
+	return best
+}
+
 // onOneSphere reports whether the points are equally far from the origin, and
 // too many for that to be chance: more than the corners of a box.
 func onOneSphere(points []r3.Vec) bool {
 	var off, spread float64
-	distinct := map[r3.Vec]bool{}
+	seen := map[r3.Vec]bool{}
 	for _, p := range points {
 		off, spread = max(off, math.Abs(r3.Norm(p)-r3.Norm(points[0]))), max(spread, r3.Norm(r3.Sub(p, points[0])))
-		if len(distinct) <= 8 {
-			distinct[p] = true
+		if len(seen) <= 8 {
+			seen[p] = true
 		}
 	}
-	return len(distinct) > 8 && off < 1e-9*spread
+	return len(seen) > 8 && off < 1e-9*spread
 }
