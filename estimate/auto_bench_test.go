@@ -31,7 +31,7 @@ func surveySatellite(t testing.TB) (lattice *fem.Mesh, all estimate.Data, hidden
 	for j, row := range cells {
 		for i, cell := range row {
 			if cell != "" {
-				all.Values, places = append(all.Values, surveyMust(strconv.ParseFloat(cell, 64))), append(places, step*float64(i), step*float64(j))
+				all.Values, places = append(all.Values, must(strconv.ParseFloat(cell, 64))), append(places, step*float64(i), step*float64(j))
 				hidden = append(hidden, cells[(j+height/2)%height][(i+width/2)%width] == "")
 			}
 		}
@@ -56,7 +56,7 @@ func autoOver(b *testing.B, data estimate.Data, unit string, other func()) {
 	b.ReportMetric(b.Elapsed().Seconds()/float64(b.N)/theirs.Seconds(), unit)
 	if status, err := os.ReadFile("/proc/self/status"); err == nil { // only Linux has it
 		_, peak, _ := strings.Cut(string(status), "VmHWM:")
-		b.ReportMetric(surveyMust(strconv.ParseFloat(strings.Fields(peak)[0], 64))/1000, "peak-MB")
+		b.ReportMetric(must(strconv.ParseFloat(strings.Fields(peak)[0], 64))/1000, "peak-MB")
 	}
 }
 
@@ -67,7 +67,7 @@ func BenchmarkAutoSurvey(b *testing.B) {
 			table := fixture.Read(b, "surveys/"+name+".csv")
 			held := table.Floats("test")
 			data := surveyRows(estimate.Data{Points: table.Matrix("x", "y"), Values: table.Floats("value")}, func(r int) bool { return held[r] == 0 })
-			autoOver(b, data, "Laplace-fits", func() { surveyFit(b, surveyMust(meshgen.Around(data.Points, nil)), data, noise.Laplace, 0) })
+			autoOver(b, data, "Laplace-fits", func() { surveyFit(b, must(meshgen.Around(data.Points, nil)), data, noise.Laplace, 0) })
 		})
 	}
 }

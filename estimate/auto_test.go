@@ -124,7 +124,7 @@ func TestAutoDoesNotDependOnUnitsOrderOrWorkers(t *testing.T) {
 
 // Far from all data a prediction must be as wide as the field, though the cells there are vast.
 func TestAutoReachesDistantPlacesWithHonestIntervals(t *testing.T) {
-	rng, line := rand.New(rand.NewPCG(3, 7)), surveyMust(fem.Line(floats.Span(make([]float64, 1000), 0, 1)))
+	rng, line := rand.New(rand.NewPCG(3, 7)), must(fem.Line(floats.Span(make([]float64, 1000), 0, 1)))
 	data, far := surveyDrawn(rng, line, surveyPoints(rng, 200, 1), 0.1, gaussianField(1, 2, 0.03)), mat.NewDense(2, 1, []float64{500, 1000})
 	if p := surveyPredict(autoFit(t, data, &estimate.AutoOptions{At: far}), estimate.Data{Points: far}, false); math.Abs(p.StdDev(0)-1) > 0.25 {
 		t.Errorf("the SD far away is %v, want 1", p.StdDev(0))
@@ -174,7 +174,7 @@ func TestAutoStopsEarlyWithItsBestMixture(t *testing.T) {
 func TestCrossValidateAutoScoresUnseenRows(t *testing.T) {
 	skipManyFits(t)
 	data, test := surveySplit(autoSeries(300), 60)
-	got, want := surveyMust(estimate.CrossValidateAuto(context.Background(), data, 2, nil)), surveyScores(autoFit(t, data, &estimate.AutoOptions{At: test.Points}), test)
+	got, want := must(estimate.CrossValidateAuto(context.Background(), data, 2, nil)), surveyScores(autoFit(t, data, &estimate.AutoOptions{At: test.Points}), test)
 	if !(0.7*want.CRPS < got.CRPS && got.CRPS < 1.5*want.CRPS) || got.Coverage < 0.8 {
 		t.Errorf("cross-validation gives %v, and new rows %v", got, want)
 	}

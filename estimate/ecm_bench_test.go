@@ -18,7 +18,7 @@ func BenchmarkECMTable1(b *testing.B) {
 		}
 	}
 	for i := 0; b.Loop(); i++ {
-		ecmMust(estimate.ECM(b.Context(), mesh, sets[i%len(sets)], &estimate.Options{Workers: 1}))
+		must(estimate.ECM(b.Context(), mesh, sets[i%len(sets)], &estimate.Options{Workers: 1}))
 	}
 }
 
@@ -36,7 +36,7 @@ func BenchmarkECMTerrain(b *testing.B) {
 		} {
 			b.Run(name+"/"+c.name, func(b *testing.B) {
 				for b.Loop() {
-					ecmMust(estimate.ECM(b.Context(), mesh, x, &c.opts))
+					must(estimate.ECM(b.Context(), mesh, x, &c.opts))
 				}
 			})
 		}
@@ -51,7 +51,7 @@ func BenchmarkECMMillion(b *testing.B) {
 		mesh := ecmSquare(1000)
 		x := ecmDraw(mesh, ecmModel(noise.Laplace, 0.2, 0.5), 0)
 		drawn := time.Now()
-		ecmMust(estimate.ECM(b.Context(), mesh, x, &estimate.Options{Workers: 1}))
+		must(estimate.ECM(b.Context(), mesh, x, &estimate.Options{Workers: 1}))
 		draw, fit = draw+drawn.Sub(start), fit+time.Since(drawn)
 	}
 	b.ReportMetric(fit.Seconds()/float64(b.N), "s/fit")
@@ -61,6 +61,6 @@ func BenchmarkECMMillion(b *testing.B) {
 func BenchmarkLogLikelihood(b *testing.B) {
 	mesh, x := ecmTerrain(b, "rockies")
 	for b.Loop() {
-		ecmMust(estimate.LogLikelihood(mesh, ecmModel(noise.Laplace, 0.2, 0.5), x))
+		must(estimate.LogLikelihood(mesh, ecmModel(noise.Laplace, 0.2, 0.5), x))
 	}
 }

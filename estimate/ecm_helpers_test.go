@@ -18,7 +18,7 @@ import (
 	"github.com/lapfield/lapfield/sampler"
 )
 
-func ecmMust[T any](value T, err error) T {
+func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
 	}
@@ -26,8 +26,8 @@ func ecmMust[T any](value T, err error) T {
 }
 
 func ecmAxis(n int) []float64   { return floats.Span(make([]float64, n), 0, float64(n-1)) }
-func ecmLine(n int) *fem.Mesh   { return ecmMust(fem.Line(ecmAxis(n))) }
-func ecmSquare(n int) *fem.Mesh { return ecmMust(fem.Grid(ecmAxis(n), ecmAxis(n))) }
+func ecmLine(n int) *fem.Mesh   { return must(fem.Line(ecmAxis(n))) }
+func ecmSquare(n int) *fem.Mesh { return must(fem.Grid(ecmAxis(n), ecmAxis(n))) }
 
 // ecmScattered returns the Delaunay mesh of n uniform points, one to the unit of
 // area. Its areas vary a hundredfold, and it has slivers along its hull.
@@ -35,12 +35,12 @@ func ecmScattered(n int) *fem.Mesh {
 	rng, points := rand.New(rand.NewPCG(1, 2)), mat.NewDense(n, 2, nil)
 	points.Apply(func(_, _ int, _ float64) float64 { return math.Sqrt(float64(n)) * rng.Float64() }, points)
 	mesh, _, err := meshgen.Delaunay(points)
-	return ecmMust(mesh, err)
+	return must(mesh, err)
 }
 
 func ecmTerrain(t testing.TB, name string) (*fem.Mesh, []float64) {
 	x, y, values := fixture.Grid(t, name+".csv")
-	return ecmMust(fem.Grid(x, y)), values
+	return must(fem.Grid(x, y)), values
 }
 
 // ecmModel returns a skewed model with α = 2 and a mean that is not zero.
@@ -53,11 +53,11 @@ func ecmModel(family noise.Family, kappa, tau float64) sampler.Model {
 }
 
 func ecmSampler(mesh *fem.Mesh, model sampler.Model) *sampler.Sampler {
-	return ecmMust(sampler.New(mesh, model, &sampler.Options{Seed: 1, Workers: 1}))
+	return must(sampler.New(mesh, model, &sampler.Options{Seed: 1, Workers: 1}))
 }
 
 func ecmDraw(mesh *fem.Mesh, model sampler.Model, index int) []float64 {
-	return ecmMust(ecmSampler(mesh, model).Draw(nil, index))
+	return must(ecmSampler(mesh, model).Draw(nil, index))
 }
 
 // ecmWindow returns the middle inner × inner values of a square grid.

@@ -124,11 +124,11 @@ func ecmMagnitude(t *rapid.T, label string) float64 {
 
 func TestECMSurvivesAnything(t *testing.T) {
 	ecmLong(t)
-	apart := ecmMust(fem.NewMesh(mat.NewDense(30, 1, ecmAxis(30)), slices.Collect(func(yield func([2]int) bool) {
+	apart := must(fem.NewMesh(mat.NewDense(30, 1, ecmAxis(30)), slices.Collect(func(yield func([2]int) bool) {
 		for i := 0; i < 30 && yield([2]int{i, i + 1}); i += 2 {
 		}
 	})))
-	graded, tiny := ecmMust(fem.Line(floats.LogSpan(make([]float64, 16), 1e-6, 1e3))), ecmMust(fem.Line(floats.Span(make([]float64, 40), 0, 1e-50)))
+	graded, tiny := must(fem.Line(floats.LogSpan(make([]float64, 16), 1e-6, 1e3))), must(fem.Line(floats.Span(make([]float64, 40), 0, 1e-50)))
 	meshes := []*fem.Mesh{ecmLine(13), ecmLine(100), ecmSquare(10), ecmSquare(15), ecmScattered(80), apart, graded, tiny}
 	ctx := t.Context()
 	fixture.Check(t, func(t *rapid.T) {

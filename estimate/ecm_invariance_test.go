@@ -35,7 +35,7 @@ func (u ecmUnits) apply(mesh *fem.Mesh, x []float64) (*fem.Mesh, []float64) {
 			cells[c][j] = to[i]
 		}
 	}
-	return ecmMust(fem.NewMesh(points, cells)), values
+	return must(fem.NewMesh(points, cells)), values
 }
 
 // undo returns a model of the changed data in the original units.
@@ -97,7 +97,7 @@ func TestECMFitsTheRockiesInAnyUnits(t *testing.T) {
 		for i, v := range x {
 			y[i] = u.scale * (v + u.offset)
 		}
-		got := ecmFit(t, ecmMust(fem.Grid(axis, axis)), y, estimate.Options{})
+		got := ecmFit(t, must(fem.Grid(axis, axis)), y, estimate.Options{})
 		u.check(t, got, want)
 	}
 }

@@ -52,7 +52,7 @@ func TestECMPoolsReplicates(t *testing.T) {
 	ecmCovers(t, fit, model)
 	sum := 0.0
 	for one := range slices.Chunk(x, 200) {
-		sum += ecmMust(estimate.LogLikelihood(mesh, fit.Model, one))
+		sum += must(estimate.LogLikelihood(mesh, fit.Model, one))
 	}
 	if math.Abs(sum-fit.LogLikelihood) > 1e-6 || fit.Sites != len(x) {
 		t.Errorf("the realisations sum to %.6f in\n%v", sum, fit)
@@ -71,7 +71,7 @@ func TestECMHoldsParameters(t *testing.T) {
 			fit := ecmFit(t, mesh, x, estimate.Options{Family: family, Start: model, Fixed: set})
 			ecmNear(t, fit.Model, model, set, 0)
 			ecmCovers(t, fit, model)
-			if exact := ecmMust(estimate.LogLikelihood(mesh, fit.Model, x)); fit.Censored == 0 && math.Abs(exact-fit.LogLikelihood) > 1e-6 {
+			if exact := must(estimate.LogLikelihood(mesh, fit.Model, x)); fit.Censored == 0 && math.Abs(exact-fit.LogLikelihood) > 1e-6 {
 				t.Errorf("holding %v: the exact log-likelihood is %.6f for\n%v", set, exact, fit)
 			}
 		}
@@ -120,7 +120,7 @@ func TestECMFitsATrend(t *testing.T) {
 		var field mat.VecDense
 		field.MulVec(covariates, mat.NewVecDense(2, fit.Coefficients))
 		field.SubVec(x, &field)
-		exact := ecmMust(estimate.LogLikelihood(mesh, fit.Model, field.RawVector().Data))
+		exact := must(estimate.LogLikelihood(mesh, fit.Model, field.RawVector().Data))
 		if fit.Censored == 0 && math.Abs(exact-fit.LogLikelihood) > 1e-4 || !mat.Equal(before, covariates) {
 			t.Errorf("the exact log-likelihood is %.6f for\n%v", exact, fit)
 		}
@@ -186,7 +186,7 @@ func TestECMIsTheSameForAnyWorkersAndSafeToShare(t *testing.T) {
 	var group sync.WaitGroup
 	for _, workers := range []int{2, 5} {
 		group.Go(func() {
-			if got := ecmMust(estimate.ECM(t.Context(), mesh, x, &estimate.Options{Workers: workers})); !reflect.DeepEqual(got, want) {
+			if got := must(estimate.ECM(t.Context(), mesh, x, &estimate.Options{Workers: workers})); !reflect.DeepEqual(got, want) {
 				t.Errorf("%d workers give\n%v\nand one\n%v", workers, got, want)
 			}
 			expected, observed := want.QQ()

@@ -31,7 +31,7 @@ type ecmStudy struct {
 func ecmRun(t *testing.T, sets int, mesh *fem.Mesh, truth sampler.Model, opts estimate.Options, data func(int) []float64) ecmStudy {
 	if data == nil {
 		s := ecmSampler(mesh, truth)
-		data = func(i int) []float64 { return ecmMust(s.Draw(nil, i)) }
+		data = func(i int) []float64 { return must(s.Draw(nil, i)) }
 	}
 	study := ecmStudy{truth: truth}
 	opts.Workers, opts.Family = 1, truth.Noise.Family
@@ -148,12 +148,12 @@ func TestStudyECMSparseJumps(t *testing.T) {
 				model := ecmModel(family, 0.2, tau)
 				s, refused := ecmSampler(mesh, model), 0
 				ecmOften(t, 20, func(i int) bool {
-					fit, err := estimate.ECM(t.Context(), mesh, ecmMust(s.Draw(nil, i)), &estimate.Options{Family: family, Workers: 1})
+					fit, err := estimate.ECM(t.Context(), mesh, must(s.Draw(nil, i)), &estimate.Options{Family: family, Workers: 1})
 					if errors.Is(err, estimate.ErrUnresolved) {
 						refused++
 						return true
 					}
-					m := ecmMust(fit, err).Model
+					m := must(fit, err).Model
 					return max(math.Abs(m.Kappa/0.2-1), math.Abs(m.Noise.Tau/tau-1), math.Abs(m.Noise.Sigma/model.Noise.Sigma-1)) <= 0.15
 				})
 				fmt.Println("  refused:", refused)
@@ -170,7 +170,7 @@ func TestStudyECMRounding(t *testing.T) {
 				model := ecmModel(family, 0.2, tau)
 				s, step := ecmSampler(mesh, model), 0.02*math.Sqrt(model.Noise.Cumulant(2))
 				ecmRun(t, 20, mesh, model, estimate.Options{}, func(i int) []float64 {
-					return ecmRound(ecmMust(s.Draw(nil, i)), step)
+					return ecmRound(must(s.Draw(nil, i)), step)
 				}).within(t, ecmShape, 0.15)
 			})
 		}
@@ -185,7 +185,7 @@ func TestStudyECMCropped(t *testing.T) {
 				model.Alpha = alpha
 				s := ecmSampler(ecmSquare(220), model)
 				ecmRun(t, 40, ecmSquare(150), model, estimate.Options{Alpha: alpha, Cropped: true}, func(i int) []float64 {
-					return ecmWindow(ecmMust(s.Draw(nil, i)), 220, 150)
+					return ecmWindow(must(s.Draw(nil, i)), 220, 150)
 				}).within(t, estimate.Kappa, 0.1)
 			})
 		}
@@ -212,7 +212,7 @@ func TestStudyECMAlphaOfWindows(t *testing.T) {
 				model.Alpha = alpha
 				s := ecmSampler(ecmSquare(220), model)
 				study := ecmRun(t, 10, ecmSquare(150), model, estimate.Options{FitAlpha: true, Cropped: true}, func(i int) []float64 {
-					return ecmWindow(ecmMust(s.Draw(nil, i)), 220, 150)
+					return ecmWindow(must(s.Draw(nil, i)), 220, 150)
 				})
 				study.within(t, estimate.Alpha, 0.1/alpha)
 				study.within(t, ecmShape, 0.15)
@@ -241,7 +241,7 @@ func TestStudyECMChoice(t *testing.T) {
 		t.Run(family.String(), func(t *testing.T) {
 			s := ecmSampler(mesh, ecmModel(family, 0.2, 0.5))
 			ecmOften(t, 40, func(i int) bool {
-				fits := ecmMust(estimate.Compare(t.Context(), mesh, ecmMust(s.Draw(nil, i)), &estimate.Options{Workers: 1}))
+				fits := must(estimate.Compare(t.Context(), mesh, must(s.Draw(nil, i)), &estimate.Options{Workers: 1}))
 				return fits[0].Model.Noise.Family == family
 			})
 		})
@@ -253,7 +253,7 @@ func TestStudyECMBounds(t *testing.T) {
 	atBound := func(x []float64) estimate.Parameter { return ecmFit(t, mesh, x, estimate.Options{Workers: 1}).AtBound }
 	t.Run("Gaussian", func(t *testing.T) {
 		s := ecmSampler(mesh, ecmModel(noise.Gaussian, 0.2, 1))
-		ecmOften(t, 100, func(i int) bool { return atBound(ecmMust(s.Draw(nil, i))) == estimate.Tau })
+		ecmOften(t, 100, func(i int) bool { return atBound(must(s.Draw(nil, i))) == estimate.Tau })
 	})
 	t.Run("white", func(t *testing.T) {
 		ecmOften(t, 100, func(i int) bool {

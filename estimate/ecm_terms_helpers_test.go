@@ -38,7 +38,7 @@ func ecmField(mesh *fem.Mesh, model sampler.Model, terms estimate.Terms, wave fl
 }
 
 func ecmDrawField(mesh *fem.Mesh, f sampler.Field, index int) []float64 {
-	return ecmMust(ecmMust(f.Sampler(mesh, &sampler.Options{Seed: 1, Workers: 1})).Draw(nil, index))
+	return must(must(f.Sampler(mesh, &sampler.Options{Seed: 1, Workers: 1})).Draw(nil, index))
 }
 
 // ecmTermEstimates returns κ, the angle, the ratio and the drift, where the fit has them.
@@ -85,10 +85,10 @@ func ecmLogs(x []float64) (logs []float64) {
 func ecmFieldNoise(mesh *fem.Mesh, f sampler.Field, x []float64) (lambda, logJacobians []float64) {
 	op, areas, law := f.Operator, mesh.Areas(), f.Model.Noise
 	op.Kappa = []float64{f.Model.Kappa}
-	k := ecmMust(mesh.Assemble(op))
+	k := must(mesh.Assemble(op))
 	lambda, logJacobians = slices.Clone(x), ecmLogs(areas)
 	if op.Drift == nil {
-		lambda = ecmMust(ecmMust(matfun.NewPower(k, areas, f.Model.Alpha/2, nil)).Apply(nil, x))
+		lambda = must(must(matfun.NewPower(k, areas, f.Model.Alpha/2, nil)).Apply(nil, x))
 	}
 	for done := 0.0; done < f.Model.Alpha && op.Drift != nil; done += 2 {
 		product := make([]float64, len(x))
@@ -107,7 +107,7 @@ func ecmFieldNoise(mesh *fem.Mesh, f sampler.Field, x []float64) (lambda, logJac
 func ecmDenseLogLikelihood(mesh *fem.Mesh, f sampler.Field, x []float64) float64 {
 	op, areas := f.Operator, mesh.Areas()
 	op.Kappa = []float64{f.Model.Kappa}
-	logDet, _ := mat.LogDet(ecmMust(mesh.Assemble(op)).ToDense())
+	logDet, _ := mat.LogDet(must(mesh.Assemble(op)).ToDense())
 	lambda, logJacobians := ecmFieldNoise(mesh, f, x)
 	sum := floats.Sum(logJacobians) + f.Model.Alpha/2*(logDet-floats.Sum(ecmLogs(areas)))
 	for i, a := range areas {

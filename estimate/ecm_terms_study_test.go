@@ -45,9 +45,9 @@ func TestStudyECMTerms(t *testing.T) {
 				source = ecmSquare(outer)
 			}
 			truth := ecmField(source, ecmModel(c.family, 0.3, 0.5), c.terms, side)
-			s := ecmMust(truth.Sampler(source, &sampler.Options{Seed: 1, Workers: 1}))
+			s := must(truth.Sampler(source, &sampler.Options{Seed: 1, Workers: 1}))
 			study := ecmRun(t, c.sets, mesh, truth.Model, estimate.Options{Terms: c.terms, Cropped: c.cropped}, func(i int) []float64 {
-				return ecmWindow(ecmMust(s.Draw(nil, i)), int(math.Sqrt(float64(s.Len()))), side)
+				return ecmWindow(must(s.Draw(nil, i)), int(math.Sqrt(float64(s.Len()))), side)
 			})
 			for _, name := range slices.Sorted(maps.Keys(ecmTermEstimates(study.fits[0]))) {
 				want := ecmTermTruth(truth)[name]
@@ -96,7 +96,7 @@ func TestStudyECMFlatAmplitude(t *testing.T) {
 			s := ecmSampler(c.mesh, ecmModel(c.truth, 0.3, c.tau))
 			ecmOften(t, 30, func(i int) bool {
 				opts := estimate.Options{Family: c.fitted, Terms: estimate.VaryingAmplitude, Workers: 1}
-				a := ecmFit(t, c.mesh, ecmMust(s.Draw(nil, i)), opts).Field.Amplitude
+				a := ecmFit(t, c.mesh, must(s.Draw(nil, i)), opts).Field.Amplitude
 				return slices.Max(a) < 1.08 && slices.Min(a) > 0.92
 			})
 		})
@@ -217,8 +217,8 @@ func TestStudyECMFitsTermsOnAnyMesh(t *testing.T) {
 	}{
 		"line":      {ecmLine(1500), fem.Stretch(0, 1), fem.Vector{-0.5}, nil},
 		"scattered": {ecmScattered(1000), fem.Stretch(ecmAngle, ecmRatio), fem.Vector{0.3, 0.1}, nil},
-		"lattice":   {ecmMust(fem.Lattice(ecmAxis(30), ecmAxis(30))), fem.Stretch(ecmAngle, ecmRatio), fem.Vector{0.3, 0.1}, nil},
-		"box":       {ecmMust(meshgen.Box(ecmAxis(10), ecmAxis(10), ecmAxis(10), nil)), fem.Stretch(ecmAngle, ecmRatio), fem.Vector{0.2, 0, -0.3}, map[string]float64{"dip": 0}},
+		"lattice":   {must(fem.Lattice(ecmAxis(30), ecmAxis(30))), fem.Stretch(ecmAngle, ecmRatio), fem.Vector{0.3, 0.1}, nil},
+		"box":       {must(meshgen.Box(ecmAxis(10), ecmAxis(10), ecmAxis(10), nil)), fem.Stretch(ecmAngle, ecmRatio), fem.Vector{0.2, 0, -0.3}, map[string]float64{"dip": 0}},
 		// Longest up the slope, by 2.
 		"slope": {ecmMoved(ecmSquare(30), tilted), fem.Tensor{{1.64, 0, 0.48}, {0, 0.5, 0}, {0.48, 0, 1.36}}, fem.Vector{0.4, 0.1, 0.3}, map[string]float64{"angle": 0, "dip": math.Asin(0.6)}},
 	} {
@@ -246,5 +246,5 @@ func ecmMoved(mesh *fem.Mesh, points mat.Matrix) *fem.Mesh {
 	for c := range cells {
 		cells[c] = [3]int(mesh.Cell(c))
 	}
-	return ecmMust(fem.NewMesh(points, cells))
+	return must(fem.NewMesh(points, cells))
 }

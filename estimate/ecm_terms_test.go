@@ -73,7 +73,7 @@ func TestECMTermsMaximiseTheExactLikelihood(t *testing.T) {
 		// A third of a standard error either way loses at least 1/18, if the top is right.
 		for name, e := range ecmTermEstimates(fit) {
 			for _, step := range []float64{-e.StdErr / 3, e.StdErr / 3} {
-				f, by := ecmMust(fit.FieldOn(mesh)), map[string]float64{name: step}
+				f, by := must(fit.FieldOn(mesh)), map[string]float64{name: step}
 				if f.Model.Kappa += by["κ"]; f.Operator.Diffusion != nil {
 					f.Operator.Diffusion[0] = fem.Stretch(fit.Angle.Value+by["angle"], fit.Ratio.Value+by["ratio"])
 				}
@@ -246,10 +246,10 @@ func TestECMWithTermsStopsWhenCancelled(t *testing.T) {
 }
 
 func TestFieldOnInterpolatesTheAmplitude(t *testing.T) {
-	mesh, fine := ecmLine(400), ecmMust(fem.Line(floats.Span(make([]float64, 799), 0, 399)))
+	mesh, fine := ecmLine(400), must(fem.Line(floats.Span(make([]float64, 799), 0, 399)))
 	truth := ecmField(mesh, ecmModel(noise.Gaussian, 0.5, 1), estimate.VaryingAmplitude, 300)
 	fit := ecmFit(t, mesh, ecmDrawField(mesh, truth, 0), estimate.Options{Family: noise.Gaussian, Terms: estimate.VaryingAmplitude})
-	field, coarse := ecmMust(fit.FieldOn(fine)), fit.Field.Amplitude
+	field, coarse := must(fit.FieldOn(fine)), fit.Field.Amplitude
 	for i, got := range field.Amplitude {
 		if want := math.Sqrt(coarse[i/2] * coarse[(i+1)/2]); math.Abs(got-want) > 1e-12 {
 			t.Fatalf("vertex %d has %v, want %v", i, got, want)

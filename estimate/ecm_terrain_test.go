@@ -15,7 +15,7 @@ func TestECMMatchesTheRockiesReference(t *testing.T) {
 	mesh, x := ecmTerrain(t, "rockies")
 	row := fixture.Read(t, "reference/rockies-fit.csv").Matrix().RawRowView(0)
 	want := sampler.Model{Kappa: row[0], Alpha: 2, Noise: noise.Law{Tau: row[1], Sigma: row[2], Mu: row[3], Gamma: row[4]}}
-	if got := ecmMust(estimate.LogLikelihood(mesh, want, x)); math.Abs(got-row[5]) > 1e-3 {
+	if got := must(estimate.LogLikelihood(mesh, want, x)); math.Abs(got-row[5]) > 1e-3 {
 		t.Errorf("log density is %.6f, want %.6f", got, row[5])
 	}
 	fit := ecmFit(t, mesh, x, estimate.Options{})

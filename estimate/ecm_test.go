@@ -27,8 +27,8 @@ func TestECMRecoversTheModel(t *testing.T) {
 	meshes := map[string]*fem.Mesh{"line": ecmLine(2000), "grid": ecmSquare(40)}
 	if !testing.Short() {
 		meshes["scattered"] = ecmScattered(1500)
-		meshes["box"] = ecmMust(meshgen.Box(ecmAxis(12), ecmAxis(12), ecmAxis(12), nil))
-		meshes["sphere"] = ecmMust(meshgen.Sphere(10, &meshgen.Options{MaxEdge: 1.2}))
+		meshes["box"] = must(meshgen.Box(ecmAxis(12), ecmAxis(12), ecmAxis(12), nil))
+		meshes["sphere"] = must(meshgen.Sphere(10, &meshgen.Options{MaxEdge: 1.2}))
 	}
 	for name, mesh := range meshes {
 		for _, family := range ecmFamilies {
@@ -54,7 +54,7 @@ func TestECMMaximisesTheExactLikelihood(t *testing.T) {
 		model.Alpha, model.Noise.Gamma = 1.7, -model.Noise.Mu
 		x := ecmDraw(mesh, model, 0)
 		fit := ecmFit(t, mesh, x, estimate.Options{Family: model.Noise.Family, FitAlpha: true})
-		top := ecmMust(estimate.LogLikelihood(mesh, fit.Model, x))
+		top := must(estimate.LogLikelihood(mesh, fit.Model, x))
 		if fit.Censored != 0 || math.Abs(top-fit.LogLikelihood) > 1e-4 {
 			t.Fatalf("the exact log-likelihood is %.6f for\n%v", top, fit)
 		}
@@ -62,7 +62,7 @@ func TestECMMaximisesTheExactLikelihood(t *testing.T) {
 			for _, sign := range []float64{-1, 1} {
 				m := fit.Model
 				*[]*float64{&m.Kappa, &m.Alpha, &m.Noise.Tau, &m.Noise.Sigma, &m.Noise.Mu, &m.Noise.Gamma}[j] += sign * stdErr / 100
-				if got := ecmMust(estimate.LogLikelihood(mesh, m, x)); got > top {
+				if got := must(estimate.LogLikelihood(mesh, m, x)); got > top {
 					t.Errorf("%v: moving %v gains %.2g", model.Noise.Family, ecmParameters[j], got-top)
 				}
 			}
@@ -84,7 +84,7 @@ func TestECMReproducesTable1(t *testing.T) {
 	for c, model := range ecmTable1(t) {
 		s, estimates := ecmSampler(mesh, model), make([][]float64, len(ecmParameters))
 		for i := range 40 {
-			for j, v := range ecmValues(ecmFit(t, mesh, ecmMust(s.Draw(nil, i)), estimate.Options{Workers: 1}).Model) {
+			for j, v := range ecmValues(ecmFit(t, mesh, must(s.Draw(nil, i)), estimate.Options{Workers: 1}).Model) {
 				estimates[j] = append(estimates[j], v)
 			}
 		}
@@ -155,7 +155,7 @@ func TestECMFitsRoundedData(t *testing.T) {
 
 // Small cells magnify rounding, and their sites need a window to match.
 func TestECMFitsRoundedDataOnAGradedMesh(t *testing.T) {
-	mesh := ecmMust(fem.Line(append(floats.Span(make([]float64, 1500), -15, -0.01), ecmAxis(3000)...)))
+	mesh := must(fem.Line(append(floats.Span(make([]float64, 1500), -15, -0.01), ecmAxis(3000)...)))
 	model := ecmModel(noise.Laplace, 0.2, 0.1)
 	x := ecmRound(ecmDraw(mesh, model, 0), 0.002*math.Sqrt(model.Noise.Cumulant(2)))
 	ecmCovers(t, ecmFit(t, mesh, x, estimate.Options{}), model)
@@ -190,7 +190,7 @@ func TestECMNoticesNoiseInTheData(t *testing.T) {
 
 func TestECMReportsSimplerModels(t *testing.T) {
 	mesh := ecmSquare(50)
-	jumps := ecmMust(ecmModel(noise.Laplace, 1, 0.5).Noise.Draw(nil, mesh.Areas(), 1, 0))
+	jumps := must(ecmModel(noise.Laplace, 1, 0.5).Noise.Draw(nil, mesh.Areas(), 1, 0))
 	floats.Div(jumps, mesh.Areas())
 	for _, c := range []struct {
 		x    []float64
@@ -230,7 +230,7 @@ func TestECMFitsRoughFields(t *testing.T) {
 	for index := range 5 {
 		x := ecmDraw(mesh, model, index)
 		fit := ecmFit(t, mesh, x, estimate.Options{Family: noise.Gaussian, FitAlpha: true})
-		if truth := ecmMust(estimate.LogLikelihood(mesh, model, x)); fit.LogLikelihood < truth {
+		if truth := must(estimate.LogLikelihood(mesh, model, x)); fit.LogLikelihood < truth {
 			t.Errorf("the truth has the log-likelihood %.2f, above\n%v", truth, fit)
 		}
 	}
@@ -259,7 +259,7 @@ func TestECMHasNoEdgeBias(t *testing.T) {
 	s := ecmSampler(ecmSquare(60), model)
 	var x []float64
 	for i := range count {
-		x = append(x, ecmWindow(ecmMust(s.Draw(nil, i)), 60, 24)...)
+		x = append(x, ecmWindow(must(s.Draw(nil, i)), 60, 24)...)
 	}
 	fit := ecmFit(t, ecmSquare(24), x, estimate.Options{Family: noise.Gaussian, Cropped: true, Replicates: count})
 	ecmNear(t, fit.Model, model, estimate.Kappa, 0.04)
@@ -269,7 +269,7 @@ func TestCompareRanksTheTrueFamilyFirst(t *testing.T) {
 	ecmLong(t)
 	mesh := ecmSquare(70)
 	for _, family := range ecmFamilies {
-		fits := ecmMust(estimate.Compare(t.Context(), mesh, ecmDraw(mesh, ecmModel(family, 0.3, 0.5), 0), nil))
+		fits := must(estimate.Compare(t.Context(), mesh, ecmDraw(mesh, ecmModel(family, 0.3, 0.5), 0), nil))
 		if len(fits) != 3 || fits[0].Model.Noise.Family != family || fits[1].BIC > fits[2].BIC {
 			t.Fatalf("%v data gave %v", family, fits)
 		}

@@ -17,7 +17,7 @@ func TestFitRecoversTheNoiseAndItsWeights(t *testing.T) {
 	mesh, model := ecmScattered(1500), ecmModel(noise.Laplace, 0.5, 0.1)
 	x := append(ecmDraw(mesh, model, 0), ecmDraw(mesh, model, 1)...)
 	fit := ecmFit(t, mesh, x, estimate.Options{Replicates: 2})
-	lambda, weights := ecmMust(model.Noise.Draw(nil, mesh.Areas(), 1, 1)), ecmMust(model.Noise.DrawWeights(nil, mesh.Areas(), 1, 1))
+	lambda, weights := must(model.Noise.Draw(nil, mesh.Areas(), 1, 1)), must(model.Noise.DrawWeights(nil, mesh.Areas(), 1, 1))
 	if miss := floats.Distance(fit.Noise()[1500:], lambda, math.Inf(1)); !(miss < 1e-3) {
 		t.Errorf("the noise is off by %.2g", miss)
 	}

@@ -17,7 +17,7 @@ func BenchmarkLatentRainfall(b *testing.B) {
 	for _, family := range surveyFamilies {
 		b.Run(family.String(), func(b *testing.B) {
 			for b.Loop() {
-				surveyPredict(surveyFit(b, surveyMust(meshgen.Around(train.Points, nil)), train, family, 0), test, true)
+				surveyPredict(surveyFit(b, must(meshgen.Around(train.Points, nil)), train, family, 0), test, true)
 			}
 		})
 	}
@@ -62,7 +62,7 @@ func BenchmarkPredict(b *testing.B) {
 		"Survival": everywhere(func(i int) float64 { return p.Survival(i, 4) }),
 		"Quantile": everywhere(func(i int) float64 { return p.Quantile(i, 0.95) }),
 		"OneCRPS":  func() { p.CRPS(0, 4) },
-		"Draw":     func() { surveyMust(p.Draw(nil, rng.Int())) },
+		"Draw":     func() { must(p.Draw(nil, rng.Int())) },
 	} {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()

@@ -50,14 +50,14 @@ func surveyDesign(d estimate.Data) *mat.Dense {
 func (k *surveyKriging) covariance(a, b estimate.Data) *mat.Dense {
 	sum := mat.NewDense(len(a.Values), len(b.Values), nil)
 	for f, mesh := range k.meshes {
-		sum.Add(sum, surveyProduct(surveyMust(mesh.Basis(a.Points)).ToDense(), k.fields[f], surveyMust(mesh.Basis(b.Points)).ToDense().T()))
+		sum.Add(sum, surveyProduct(must(mesh.Basis(a.Points)).ToDense(), k.fields[f], must(mesh.Basis(b.Points)).ToDense().T()))
 	}
 	return sum
 }
 
 func surveyKrige(t *testing.T, mesh *fem.Mesh, data estimate.Data, kappa, sigma, noiseSD float64) *surveyKriging {
 	var green mat.Dense
-	surveyMust(0, green.Inverse(mesh.K(kappa).ToDense()))
+	must(0, green.Inverse(mesh.K(kappa).ToDense()))
 	green.Scale(sigma, &green)
 	field := surveyProduct(&green, mat.NewDiagDense(mesh.NumVertices(), mesh.Areas()), &green)
 	k := &surveyKriging{meshes: []*fem.Mesh{mesh}, fields: []*mat.Dense{field}, data: data}
@@ -107,13 +107,13 @@ func surveyShapes() map[string]func(*rand.Rand, int) (*fem.Mesh, *mat.Dense) {
 	axis := func(n int) []float64 { return floats.Span(make([]float64, n), -0.2, 1.2) }
 	return map[string]func(*rand.Rand, int) (*fem.Mesh, *mat.Dense){
 		"line": func(rng *rand.Rand, n int) (*fem.Mesh, *mat.Dense) {
-			return surveyMust(fem.Line(axis(50))), surveyPoints(rng, n, 1)
+			return must(fem.Line(axis(50))), surveyPoints(rng, n, 1)
 		},
 		"plane": func(rng *rand.Rand, n int) (*fem.Mesh, *mat.Dense) {
-			return surveyMust(fem.Grid(axis(11), axis(9))), surveyPoints(rng, n, 2)
+			return must(fem.Grid(axis(11), axis(9))), surveyPoints(rng, n, 2)
 		},
 		"volume": func(rng *rand.Rand, n int) (*fem.Mesh, *mat.Dense) {
-			return surveyMust(meshgen.Box(axis(5), axis(5), axis(4), nil)), surveyPoints(rng, n, 3)
+			return must(meshgen.Box(axis(5), axis(5), axis(4), nil)), surveyPoints(rng, n, 3)
 		},
 		"sphere": func(rng *rand.Rand, n int) (*fem.Mesh, *mat.Dense) {
 			points := mat.NewDense(n, 3, nil)
@@ -121,7 +121,7 @@ func surveyShapes() map[string]func(*rand.Rand, int) (*fem.Mesh, *mat.Dense) {
 				p := []float64{rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()}
 				floats.ScaleTo(points.RawRowView(r), 0.5/floats.Norm(p, 2), p)
 			}
-			return surveyMust(meshgen.Sphere(0.5, &meshgen.Options{MaxEdge: 0.25})), points
+			return must(meshgen.Sphere(0.5, &meshgen.Options{MaxEdge: 0.25})), points
 		},
 	}
 }
@@ -195,7 +195,7 @@ func surveyCheckDraws(t *testing.T, p *estimate.Prediction, mean, cov *mat.Dense
 	}
 	draws := mat.NewDense(count, p.Len(), nil)
 	for index := range count {
-		surveyMust(p.Draw(draws.RawRowView(index), index))
+		must(p.Draw(draws.RawRowView(index), index))
 	}
 	var sample mat.SymDense
 	stat.CovarianceMatrix(&sample, draws, nil)

@@ -86,11 +86,11 @@ func TestLatentRefusesWhatItCannotHold(t *testing.T) {
 		rim.SetRow(k, []float64{2 * cos, 2 * sin})
 		cells[k] = [3]int{k, (k + 1) % spokes, spokes}
 	}
-	_, err = estimate.Latent(ctx, surveyMust(fem.NewMesh(rim, cells)), data, nil)
+	_, err = estimate.Latent(ctx, must(fem.NewMesh(rim, cells)), data, nil)
 	surveyRefused(t, err, estimate.ErrTooLarge, "vertex 1001 has 1001 neighbours")
 
 	_, line, _ := surveyKinks()
-	_, err = estimate.Latent(ctx, surveyMust(fem.Line([]float64{0, 0.2, 0.4, 0.5, 0.5 + 1e-13, 0.7, 0.9, 1})), line, nil)
+	_, err = estimate.Latent(ctx, must(fem.Line([]float64{0, 0.2, 0.4, 0.5, 0.5 + 1e-13, 0.7, 0.9, 1})), line, nil)
 	surveyRefused(t, err, estimate.ErrInvalid, "use a coarser mesh")
 
 	for folds, text := range map[int]string{-1: "folds is -1", 1: "folds is 1", 16: "folds is 16", 2: "2 folds leave 7 points"} {
@@ -120,7 +120,7 @@ func TestPredictNamesBadInput(t *testing.T) {
 		surveyRefused(t, err, estimate.ErrInvalid, text)
 		_ = c.fit.String()
 	}
-	good := surveyMust(fit.Predict(ctx, one, one, nil))
+	good := must(fit.Predict(ctx, one, one, nil))
 	for p, i := range map[*estimate.Prediction]int{nil: 0, {}: 0, good: -1} {
 		for _, answer := range []float64{p.Mean(i), p.StdDev(i), p.Quantile(i, 0.5), p.Survival(i, 0), p.CRPS(i, 0), good.Mean(1), good.CRPS(0, math.NaN())} {
 			if !math.IsNaN(answer) {
@@ -162,7 +162,7 @@ func TestLatentSurvivesOddData(t *testing.T) {
 			}
 			fit := surveyFit(t, surveyGrid(7), data, family, 0)
 			p, spread := surveyPredict(fit, data, true), floats.Max(data.Values)-floats.Min(data.Values)
-			for i, y := range surveyMust(p.Draw(nil, 0)) {
+			for i, y := range must(p.Draw(nil, 0)) {
 				if !(math.Abs(y-data.Values[i]) < 3*spread && p.StdDev(i) > 0 && p.StdDev(i) < spread) {
 					t.Fatalf("%s: row %d is %v, with the draw %v and the SD %v\n%v", c.name, i, data.Values[i], y, p.StdDev(i), fit)
 				}

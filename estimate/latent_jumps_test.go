@@ -22,7 +22,7 @@ import (
 // These tests take each option through the sampler. Most are on a line, where a sweep is quick.
 
 func jumpLine(vertices int) *fem.Mesh {
-	return surveyMust(fem.Line(floats.Span(make([]float64, vertices), -0.05, 1.05)))
+	return must(fem.Line(floats.Span(make([]float64, vertices), -0.05, 1.05)))
 }
 
 // jumpField returns a field with the given SD, and with μ = σ unless it is Gaussian.
@@ -38,8 +38,8 @@ func jumpField(dim int, family noise.Family, alpha, kappa, tau, sd float64) samp
 
 // jumpAdd adds one draw of a field to the values.
 func jumpAdd(rng *rand.Rand, data estimate.Data, mesh *fem.Mesh, field sampler.Field) {
-	x := surveyMust(surveyMust(field.Sampler(mesh, &sampler.Options{Seed: rng.Uint64(), Workers: 1})).Draw(nil, 0))
-	surveyMust(mesh.Basis(data.Points)).MulVecTo(data.Values, false, x)
+	x := must(must(field.Sampler(mesh, &sampler.Options{Seed: rng.Uint64(), Workers: 1})).Draw(nil, 0))
+	must(mesh.Basis(data.Points)).MulVecTo(data.Values, false, x)
 }
 
 // jumpSurvey measures a field at n places, and at 400 more to test on.
@@ -219,7 +219,7 @@ func TestLatentInventsNoPeakOnADryDay(t *testing.T) {
 		return estimate.Data{Points: table.Matrix("x", "y"), Values: table.Floats("value")}
 	}
 	data, truth := jumpCensor(read("dry-day.csv"), 0), read("dry-day-truth.csv")
-	mesh := surveyMust(meshgen.Around(data.Points, nil))
+	mesh := must(meshgen.Around(data.Points, nil))
 	fit := jumpFit(t, data, estimate.LatentOptions{NonNegative: true}, estimate.Component{Mesh: mesh})
 	p := surveyPredict(fit, estimate.Data{Points: mesh.Points()}, false)
 	for i := range p.Len() {

@@ -33,8 +33,8 @@ func storedBytes(t testing.TB, fit *estimate.LatentFit) []byte {
 
 // answers returns one of each kind at each place.
 func answers(fit *estimate.LatentFit, at estimate.Data) []float64 {
-	p := surveyMust(fit.Predict(context.Background(), at.Points, at.Covariates, &estimate.PredictOptions{Observed: true, Seed: 3}))
-	all := slices.Concat(surveyMust(p.Draw(nil, 0)), surveyMust(p.Draw(nil, 5)))
+	p := must(fit.Predict(context.Background(), at.Points, at.Covariates, &estimate.PredictOptions{Observed: true, Seed: 3}))
+	all := slices.Concat(must(p.Draw(nil, 0)), must(p.Draw(nil, 5)))
 	for i := range p.Len() {
 		all = append(all, p.Mean(i), p.StdDev(i), p.Quantile(i, 0.9))
 	}
@@ -48,9 +48,9 @@ func richFit() (*estimate.LatentFit, estimate.Data) {
 		data.Values[r], data.Below, data.ErrorSD = max(y+1, 0), append(data.Below, y < -1), append(data.ErrorSD, 0.05)
 	}
 	axis := []float64{-0.1, 0.3, 0.6, 1.1}
-	return surveyMust(estimate.Sum(context.Background(), []estimate.Component{
-		{Mesh: surveyMust(meshgen.Around(data.Points, &meshgen.Options{MaxEdge: 0.4, Cutoff: 0.2})), Family: noise.Gaussian, Terms: estimate.Anisotropy | estimate.VaryingAmplitude},
-		{Mesh: surveyMust(fem.Lattice(axis, axis)), Family: noise.Gaussian, Alpha: 2.5},
+	return must(estimate.Sum(context.Background(), []estimate.Component{
+		{Mesh: must(meshgen.Around(data.Points, &meshgen.Options{MaxEdge: 0.4, Cutoff: 0.2})), Family: noise.Gaussian, Terms: estimate.Anisotropy | estimate.VaryingAmplitude},
+		{Mesh: must(fem.Lattice(axis, axis)), Family: noise.Gaussian, Alpha: 2.5},
 	}, data, &estimate.LatentOptions{Transform: &estimate.Transform{Power: 0.5}, NonNegative: true})), data
 }
 
@@ -60,7 +60,7 @@ func TestStoredFitGivesTheSameAnswers(t *testing.T) {
 	few := readings(20, hill)
 	for fit, at := range map[*estimate.LatentFit]estimate.Data{rich: data, surveyKinksFit(): line, autoFit(t, few, nil): few} {
 		file := bytes.NewBuffer(append(storedBytes(t, fit), "more"...))
-		read := surveyMust(estimate.ReadLatentFit(iotest.HalfReader(file)))
+		read := must(estimate.ReadLatentFit(iotest.HalfReader(file)))
 		if !slices.Equal(answers(read, at), answers(fit, at)) || read.String() != fit.String() || file.String() != "more" {
 			t.Errorf("read\n%v\nwant\n%v", read, fit)
 		}
@@ -78,7 +78,7 @@ func TestEveryVersionOfAStoredFitOpens(t *testing.T) {
 	kinks := estimate.Data{Points: mat.NewDense(3, 1, []float64{0.1, 0.3, 0.9})}
 	for name, at := range map[string]estimate.Data{"models/fit-v1-sum.fit": data, "models/fit-v1-laplace.fit": kinks} {
 		file := bytes.NewReader(fixture.Bytes(t, name))
-		got := answers(surveyMust(estimate.ReadLatentFit(file)), at)
+		got := answers(must(estimate.ReadLatentFit(file)), at)
 		want := make([]float64, len(got))
 		if err := binary.Read(file, binary.LittleEndian, want); err != nil || !floats.EqualApprox(got, want, 1e-6) {
 			t.Errorf("%s gives %v, want %v (%v)", name, got, want, err)

@@ -48,14 +48,14 @@ func surveyMedian(x []float64) float64 {
 // surveyFine is a mesh to simulate on that the fits do not see.
 func surveyFine() *fem.Mesh {
 	axis := floats.Span(make([]float64, 161), -0.3, 1.3)
-	return surveyMust(fem.Grid(axis, axis))
+	return must(fem.Grid(axis, axis))
 }
 
 // surveySimulated returns n measurements of a model, and 1,000 more to test on.
 // The field is drawn on the mesh of the fit, or on fine if that is not nil.
 func surveySimulated(rng *rand.Rand, fine *fem.Mesh, opts *meshgen.Options, model sampler.Model, n int, noiseSD float64) (mesh *fem.Mesh, train, test estimate.Data) {
 	points := surveyPoints(rng, n+1000, 2)
-	mesh = surveyMust(meshgen.Around(points.Slice(0, n, 0, 2), opts))
+	mesh = must(meshgen.Around(points.Slice(0, n, 0, 2), opts))
 	if fine == nil {
 		fine = mesh
 	}
@@ -71,7 +71,7 @@ func TestLatentStudyRainfall(t *testing.T) {
 		scores := surveyScores(fit, test)
 		p, lo, hi := surveyPredict(fit, test, false), math.Inf(1), math.Inf(-1)
 		for index := range 300 {
-			draw := surveyMust(p.Draw(nil, index))
+			draw := must(p.Draw(nil, index))
 			lo, hi = min(lo, floats.Min(draw)), max(hi, floats.Max(draw))
 		}
 		t.Logf("%v\n%v; 300 draws span %.2f to %.2f, the data %.2f to %.2f", fit, scores, lo, hi, floats.Min(train.Values), floats.Max(train.Values))
@@ -235,14 +235,14 @@ func TestLatentStudySmallSurveys(t *testing.T) {
 				n := 100 + 100*(set%3)
 				all, near := kinds[name](rng, surveyPoints(rng, n+600, 2))
 				train, test := surveySplit(all, n)
-				mesh := surveyMust(meshgen.Around(train.Points, nil))
+				mesh := must(meshgen.Around(train.Points, nil))
 				zeros := slices.Contains(train.Values, 0) // which a user knows to be censored
 				if zeros {
 					train = jumpCensor(train, 0)
 				}
 				fitAs := func(family noise.Family, seed int) *estimate.LatentFit {
 					opts := &estimate.LatentOptions{Family: family, NonNegative: zeros, Seed: uint64(seed), Workers: 1}
-					return surveyMust(estimate.Latent(context.Background(), mesh, train, opts))
+					return must(estimate.Latent(context.Background(), mesh, train, opts))
 				}
 				gaussian := fitAs(noise.Gaussian, 0)
 				for seed, family := range []noise.Family{noise.NIG, noise.Laplace, noise.Laplace} {

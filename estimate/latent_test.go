@@ -22,7 +22,7 @@ import (
 
 func surveyGrid(side int) *fem.Mesh {
 	axis := floats.Span(make([]float64, side), -0.1, 1.1)
-	return surveyMust(fem.Grid(axis, axis))
+	return must(fem.Grid(axis, axis))
 }
 
 // surveyKinks is a quick problem that is far from Gaussian: two sharp peaks on a line.
@@ -31,12 +31,12 @@ func surveyKinks() (mesh *fem.Mesh, train, test estimate.Data) {
 	train, test = surveySplit(surveyOf(rng, surveyPoints(rng, 110, 1), 0.1, func(p []float64) float64 {
 		return 5*math.Exp(-12*math.Abs(p[0]-0.3)) + 3*math.Exp(-12*math.Abs(p[0]-0.75))
 	}), 70)
-	return surveyMust(fem.Line(floats.Span(make([]float64, 49), -0.1, 1.1))), train, test
+	return must(fem.Line(floats.Span(make([]float64, 49), -0.1, 1.1))), train, test
 }
 
 var surveyKinksFit = sync.OnceValue(func() *estimate.LatentFit {
 	mesh, train, _ := surveyKinks()
-	return surveyMust(estimate.Latent(context.Background(), mesh, train, &estimate.LatentOptions{Workers: 1}))
+	return must(estimate.Latent(context.Background(), mesh, train, &estimate.LatentOptions{Workers: 1}))
 })
 
 func TestLatentFindsJumps(t *testing.T) {
@@ -127,10 +127,10 @@ func TestLatentKeepsNoiseWhereValuesAreTied(t *testing.T) {
 func TestLatentDependsOnTheSeedAlone(t *testing.T) {
 	mesh, train, test := surveyKinks()
 	summary := func(fit *estimate.LatentFit) []any {
-		return []any{fit.Model, fit.Coefficients, fit.NoiseSD, fit.Iterations, surveyMust(surveyPredict(fit, test, true).Draw(nil, 3))}
+		return []any{fit.Model, fit.Coefficients, fit.NoiseSD, fit.Iterations, must(surveyPredict(fit, test, true).Draw(nil, 3))}
 	}
 	want := summary(surveyKinksFit())
-	if got := summary(surveyMust(estimate.Latent(context.Background(), mesh, train, &estimate.LatentOptions{Workers: 3}))); !reflect.DeepEqual(got, want) {
+	if got := summary(must(estimate.Latent(context.Background(), mesh, train, &estimate.LatentOptions{Workers: 3}))); !reflect.DeepEqual(got, want) {
 		t.Errorf("three workers give %v, and one %v", got, want)
 	}
 	other := surveyFit(t, mesh, train, noise.Laplace, 1)
@@ -171,7 +171,7 @@ func TestLatentDoesNotDependOnUnits(t *testing.T) {
 			other.Values = append(other.Values, c.unit*(y+1000))
 			other.Covariates.(*mat.Dense).Set(79-r, 0, 1e9*(data.Covariates.At(r, 0)+1e4))
 		}
-		a, b := surveyFit(t, mesh, data, c.family, 0), surveyFit(t, surveyMust(fem.NewMesh(move(mesh.Points()), cells)), other, c.family, 0)
+		a, b := surveyFit(t, mesh, data, c.family, 0), surveyFit(t, must(fem.NewMesh(move(mesh.Points()), cells)), other, c.family, 0)
 		p, q, size := surveyPredict(a, data, false), surveyPredict(b, other, false), math.Abs(c.unit)
 		for what, miss := range map[string]float64{
 			"κ":         b.Model.Kappa*c.length/a.Model.Kappa - 1,
@@ -235,7 +235,7 @@ func TestPredictLawMatchesItsDraws(t *testing.T) {
 	p := surveyPredict(surveyKinksFit(), estimate.Data{Points: points}, true)
 	draws, n := mat.NewDense(count, 3, nil), float64(count)
 	for index := range count {
-		surveyMust(p.Draw(draws.RawRowView(index), index))
+		must(p.Draw(draws.RawRowView(index), index))
 	}
 	for i := range p.Len() {
 		x := mat.Col(nil, i, draws)
@@ -251,7 +251,7 @@ func TestPredictLawMatchesItsDraws(t *testing.T) {
 		}
 	}
 	// Beyond the data there may be a jump. For a normal law this ratio is 3.45.
-	p = surveyMust(surveyKinksFit().Predict(context.Background(), points, nil, &estimate.PredictOptions{ModelOnly: true}))
+	p = must(surveyKinksFit().Predict(context.Background(), points, nil, &estimate.PredictOptions{ModelOnly: true}))
 	if tails := (p.Quantile(2, 0.99) - p.Quantile(2, 0.01)) / (p.Quantile(2, 0.75) - p.Quantile(2, 0.25)); tails < 5 {
 		t.Errorf("the central 98%% is only %v times as wide as the central half", tails)
 	}
@@ -261,7 +261,7 @@ func TestPredictBlendsInTheGaussianFit(t *testing.T) {
 	mesh, train, test := surveyKinks()
 	fit := surveyKinksFit()
 	blend, gaussian := surveyPredict(fit, test, true), surveyPredict(surveyFit(t, mesh, train, noise.Gaussian, 0), test, true)
-	model := surveyMust(fit.Predict(context.Background(), test.Points, nil, &estimate.PredictOptions{Observed: true, ModelOnly: true}))
+	model := must(fit.Predict(context.Background(), test.Points, nil, &estimate.PredictOptions{Observed: true, ModelOnly: true}))
 	for i, y := range test.Values {
 		if want := 0.3*gaussian.Survival(i, y) + 0.7*model.Survival(i, y); fit.GaussianShare != 0.3 || math.Abs(blend.Survival(i, y)-want) > 1e-12 {
 			t.Fatalf("with the share %v, point %d has the survival %v, want %v", fit.GaussianShare, i, blend.Survival(i, y), want)
@@ -272,7 +272,7 @@ func TestPredictBlendsInTheGaussianFit(t *testing.T) {
 func TestPredictDrawsOneFieldForAllPoints(t *testing.T) {
 	mesh, _, _ := surveyKinks()
 	draw := func(points mat.Matrix, seed uint64) []float64 {
-		return surveyMust(surveyMust(surveyKinksFit().Predict(context.Background(), points, nil, &estimate.PredictOptions{Seed: seed})).Draw(nil, 4))
+		return must(must(surveyKinksFit().Predict(context.Background(), points, nil, &estimate.PredictOptions{Seed: seed})).Draw(nil, 4))
 	}
 	field, between := draw(mesh.Points(), 9), mat.NewDense(1, 1, []float64{-0.1 + 0.025*20.5})
 	if got, want := draw(between, 9)[0], (field[20]+field[21])/2; math.Abs(got-want) > 1e-12 || got == draw(between, 10)[0] {
@@ -285,7 +285,7 @@ func TestPredictIsSafeToShare(t *testing.T) {
 	fit := surveyKinksFit()
 	shared := surveyPredict(fit, test, true)
 	use := func(p *estimate.Prediction, k int) []float64 {
-		return append(surveyMust(p.Draw(nil, k)), p.Mean(k), p.Quantile(k, 0.1), p.CRPS(k, 1), float64(len(fit.String())))
+		return append(must(p.Draw(nil, k)), p.Mean(k), p.Quantile(k, 0.1), p.CRPS(k, 1), float64(len(fit.String())))
 	}
 	var group sync.WaitGroup
 	for k := range 8 {

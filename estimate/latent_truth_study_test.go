@@ -25,11 +25,11 @@ import (
 func surveyTruthCRPS(rng *rand.Rand, mesh *fem.Mesh, model sampler.Model, noiseSD float64, train, test estimate.Data) (crps float64) {
 	const burn, members = 10, 120
 	rows := func(data estimate.Data) krige.Rows {
-		return krige.Rows{Basis: surveyMust(mesh.Basis(data.Points)).RawMatrix(), Design: [][]float64{slices.Repeat([]float64{1}, len(data.Values))}}
+		return krige.Rows{Basis: must(mesh.Basis(data.Points)).RawMatrix(), Design: [][]float64{slices.Repeat([]float64{1}, len(data.Values))}}
 	}
 	k, areas, law, given := mesh.K(model.Kappa), mesh.Areas(), model.Noise, rows(train)
-	field := krige.Field{Mesh: mesh, Pattern: operator.PatternOf(k), Areas: areas, Points: surveyMust(chol.Points(mesh.Points(), len(areas))), Whole: 2}
-	problem := surveyMust(krige.NewProblem([]krige.Field{field}, []*blas.SparseMatrix{given.Basis}, given.Design, nil, 1))
+	field := krige.Field{Mesh: mesh, Pattern: operator.PatternOf(k), Areas: areas, Points: must(chol.Points(mesh.Points(), len(areas))), Whole: 2}
+	problem := must(krige.NewProblem([]krige.Field{field}, []*blas.SparseMatrix{given.Basis}, given.Design, nil, 1))
 	target := &gibbs.Target{Prior: krige.Prior{
 		K: [][]float64{k.RawMatrix().Data}, Mean: make([]float64, len(areas)), Var: areas,
 		Values: train.Values, Noise: slices.Repeat([]float64{noiseSD * noiseSD}, given.Len()), NoiseSD: noiseSD,
@@ -48,9 +48,9 @@ func surveyTruthCRPS(rng *rand.Rand, mesh *fem.Mesh, model sampler.Model, noiseS
 	chain, post, ensemble := gibbs.Chain{Rng: rng}, problem.NewPosterior(1), problem.NewEnsemble(members)
 	chain.Set(target)
 	for sweep := range burn + members {
-		surveyMust(0, chain.Sweep(context.Background(), &sweeper, trees[sweep%len(trees)], nil))
+		must(0, chain.Sweep(context.Background(), &sweeper, trees[sweep%len(trees)], nil))
 		if sweep >= burn {
-			surveyMust(0, post.Condition(chain.Given()))
+			must(0, post.Condition(chain.Given()))
 			ensemble.Set(sweep-burn, post)
 		}
 	}

@@ -24,8 +24,8 @@ func latticeWobbly(n int) []float64 {
 
 func TestLogLikelihoodOnLatticesMatchesDenseAlgebra(t *testing.T) {
 	for i, mesh := range []*fem.Mesh{
-		ecmMust(fem.Lattice(latticeWobbly(9))), ecmMust(fem.Lattice(ecmAxis(6), latticeWobbly(5))),
-		ecmMust(fem.Lattice(latticeWobbly(3), ecmAxis(4), []float64{4, 2, 0})), ecmMust(fem.Grid(ecmAxis(6), []float64{0, 0.3, 0.6})),
+		must(fem.Lattice(latticeWobbly(9))), must(fem.Lattice(ecmAxis(6), latticeWobbly(5))),
+		must(fem.Lattice(latticeWobbly(3), ecmAxis(4), []float64{4, 2, 0})), must(fem.Grid(ecmAxis(6), []float64{0, 0.3, 0.6})),
 	} {
 		areas, model := mesh.Areas(), ecmModel(noise.NIG, 0.7, 2)
 		basis, x := spectral.New(t, mesh.K(model.Kappa), areas), spectral.Normals(len(areas), 1)
@@ -35,7 +35,7 @@ func TestLogLikelihoodOnLatticesMatchesDenseAlgebra(t *testing.T) {
 			for v, y := range basis.Power(model.Alpha/2, x) {
 				want += model.Noise.LogProb(areas[v], areas[v]*y) + math.Log(areas[v]) + model.Alpha/2*math.Log(basis.Values[v])
 			}
-			if got := ecmMust(estimate.LogLikelihood(mesh, model, x)); !(math.Abs(got/want-1) < 1e-10) {
+			if got := must(estimate.LogLikelihood(mesh, model, x)); !(math.Abs(got/want-1) < 1e-10) {
 				t.Errorf("mesh %d, α = %v: got %v, want %v", i, model.Alpha, got, want)
 			}
 		}
@@ -48,14 +48,14 @@ func latticeAsCells(grid *fem.Mesh) *fem.Mesh {
 	for c := range cells {
 		cells[c] = [3]int(grid.Cell(c))
 	}
-	return ecmMust(fem.NewMesh(grid.Points(), cells))
+	return must(fem.NewMesh(grid.Points(), cells))
 }
 
 func TestALatticeIsFittedAsAnyMeshIs(t *testing.T) {
 	ecmLong(t)
 	model, grid, axis := ecmModel(noise.Laplace, 0.4, 1), ecmSquare(30), latticeWobbly(250)
 	model.Alpha = 2.6
-	for _, meshes := range [][2]*fem.Mesh{{grid, latticeAsCells(grid)}, {ecmMust(fem.Lattice(axis)), ecmMust(fem.Line(axis))}} {
+	for _, meshes := range [][2]*fem.Mesh{{grid, latticeAsCells(grid)}, {must(fem.Lattice(axis)), must(fem.Line(axis))}} {
 		x := ecmDraw(meshes[1], model, 0)
 		for _, opts := range []estimate.Options{{FitAlpha: true}, {Cropped: true, Family: noise.NIG}} {
 			got, want := ecmFit(t, meshes[0], x, opts), ecmFit(t, meshes[1], x, opts)
@@ -69,7 +69,7 @@ func TestALatticeIsFittedAsAnyMeshIs(t *testing.T) {
 // The thirty copies of a ladder alone would take 240 bytes a vertex.
 func TestAFitOfALatticeKeepsNoFactorAndNoLadder(t *testing.T) {
 	ecmLong(t)
-	mesh, model := ecmMust(fem.Lattice(ecmAxis(36), ecmAxis(35), ecmAxis(34))), ecmModel(noise.Laplace, 0.5, 1)
+	mesh, model := must(fem.Lattice(ecmAxis(36), ecmAxis(35), ecmAxis(34))), ecmModel(noise.Laplace, 0.5, 1)
 	model.Alpha = 3.3
 	live := func() float64 {
 		var stats runtime.MemStats

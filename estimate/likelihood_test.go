@@ -30,7 +30,7 @@ func TestLogLikelihoodMatchesADenseGaussian(t *testing.T) {
 		floats.AddConst(3/math.Pow(4, alpha), mean)
 		normal, _ := distmv.NewNormal(mean, mat.NewSymDense(n, covariance.RawMatrix().Data), nil)
 		x := ecmDraw(mesh, model, 0)
-		if got, want := ecmMust(estimate.LogLikelihood(mesh, model, x)), normal.LogProb(x); math.Abs(got-want) > 1e-7 {
+		if got, want := must(estimate.LogLikelihood(mesh, model, x)), normal.LogProb(x); math.Abs(got-want) > 1e-7 {
 			t.Errorf("α = %v: got %.9f, want %.9f", alpha, got, want)
 		}
 	}

@@ -24,7 +24,7 @@ func denseField(c estimate.ComponentFit) *mat.Dense {
 	op.Kappa = []float64{model.Kappa}
 	n := len(areas)
 	scaled := mat.NewSymDense(n, nil)
-	surveyMust(c.Mesh.Assemble(op)).DoNonZero(func(i, j int, k float64) { scaled.SetSym(i, j, k/math.Sqrt(areas[i]*areas[j])) })
+	must(c.Mesh.Assemble(op)).DoNonZero(func(i, j int, k float64) { scaled.SetSym(i, j, k/math.Sqrt(areas[i]*areas[j])) })
 	var eigen mat.EigenSym
 	var vectors, left mat.Dense
 	eigen.Factorize(scaled, true)
@@ -153,7 +153,7 @@ func TestStandardErrorsFollowTheCurvature(t *testing.T) {
 		}
 		return sum
 	}, hessian)
-	surveyMust(0, hessian.Inverse(hessian))
+	must(0, hessian.Inverse(hessian))
 	se := fit.Components[0].StdErr
 	for j, got := range []float64{se.Kappa, se.Sigma, fit.StdErr.NoiseSD} {
 		if want := math.Sqrt(hessian.At(j, j)); !scalar.EqualWithinRel(got, want, 0.15) {
@@ -188,7 +188,7 @@ func TestLogarithmGivesLognormalPredictions(t *testing.T) {
 	near("the intercept", fit.Coefficients[0], plain.Coefficients[0])
 	near("σ", fit.Model.Noise.Sigma, plain.Model.Noise.Sigma)
 	p, q := surveyPredict(fit, test, true), surveyPredict(plain, test, true)
-	draw, plainDraw := surveyMust(p.Draw(nil, 1)), surveyMust(q.Draw(nil, 1))
+	draw, plainDraw := must(p.Draw(nil, 1)), must(q.Draw(nil, 1))
 	for i := range test.Values {
 		law, y, normal := distuv.LogNormal{Mu: q.Mean(i), Sigma: q.StdDev(i)}, 1.1, distuv.UnitNormal
 		near("the mean", p.Mean(i)+2, law.Mean())

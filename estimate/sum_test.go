@@ -25,8 +25,8 @@ import (
 func surveyDrawn(rng *rand.Rand, mesh *fem.Mesh, points *mat.Dense, noiseSD float64, fields ...sampler.Field) estimate.Data {
 	data := surveyOf(rng, points, noiseSD, func([]float64) float64 { return 0 })
 	for _, f := range fields {
-		x := surveyMust(surveyMust(f.Sampler(mesh, &sampler.Options{Seed: rng.Uint64()})).Draw(nil, 0))
-		surveyMust(mesh.Basis(points)).MulVecTo(data.Values, false, x)
+		x := must(must(f.Sampler(mesh, &sampler.Options{Seed: rng.Uint64()})).Draw(nil, 0))
+		must(mesh.Basis(points)).MulVecTo(data.Values, false, x)
 	}
 	return data
 }
@@ -47,7 +47,7 @@ func within(t *testing.T, what string, got, stdErr, want, widest float64) {
 
 func TestSumFindsAlphaOnALine(t *testing.T) {
 	skipManyFits(t)
-	mesh := surveyMust(fem.Line(floats.Span(make([]float64, 600), -0.1, 1.1)))
+	mesh := must(fem.Line(floats.Span(make([]float64, 600), -0.1, 1.1)))
 	for k, alpha := range []float64{0.8, 2, 2.6} {
 		rng := rand.New(rand.NewPCG(1, uint64(k)))
 		data := surveyDrawn(rng, mesh, surveyPoints(rng, 1500, 1), 0.02, gaussianField(1, alpha, 0.04))
@@ -77,7 +77,7 @@ func TestAmplitudeFollowsTheData(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it has many parameters")
 	}
-	mesh := surveyMust(fem.Line(floats.Span(make([]float64, 500), -0.05, 1.05)))
+	mesh := must(fem.Line(floats.Span(make([]float64, 500), -0.05, 1.05)))
 	for _, swing := range []float64{0, 1} {
 		rng, field := rand.New(rand.NewPCG(3, 1)), gaussianField(1, 2, 0.02)
 		var want []float64
@@ -127,7 +127,7 @@ func TestCensoredZerosLeaveTheFieldUnbiased(t *testing.T) {
 	within(t, "the noise SD", fit.NoiseSD, fit.StdErr.NoiseSD, 0.3, 0.02)
 	within(t, "σ", fit.Model.Noise.Sigma, fit.Components[0].StdErr.Sigma, whole.Model.Noise.Sigma, 0.3*whole.Model.Noise.Sigma)
 	p, dry := surveyPredict(fit, data, true), 0.0
-	for i, y := range surveyMust(p.Draw(nil, 0)) {
+	for i, y := range must(p.Draw(nil, 0)) {
 		if dry += (1 - p.Survival(i, 0)) / 500; min(y, p.Mean(i), p.Quantile(i, 0.01)) < 0 || p.Survival(i, -1e-9) != 1 {
 			t.Fatalf("point %d can be negative", i)
 		}
@@ -143,7 +143,7 @@ func surveyBelowLimit(t testing.TB) estimate.Data {
 	data := estimate.Data{Points: table.Matrix("x", "y")}
 	for _, cell := range table.Strings("value") {
 		number, below := strings.CutPrefix(cell, "<")
-		data.Values, data.Below = append(data.Values, surveyMust(strconv.ParseFloat(number, 64))), append(data.Below, below)
+		data.Values, data.Below = append(data.Values, must(strconv.ParseFloat(number, 64))), append(data.Below, below)
 	}
 	return data
 }
@@ -153,7 +153,7 @@ func TestCrossValidateScoresCensoredValuesAndRareClasses(t *testing.T) {
 	rare := mat.NewDense(len(data.Values), 1, nil)
 	rare.Set(7, 0, 1)
 	data.Covariates = rare
-	mesh := surveyMust(meshgen.Around(data.Points, &meshgen.Options{MaxEdge: 200, Cutoff: 100}))
+	mesh := must(meshgen.Around(data.Points, &meshgen.Options{MaxEdge: 200, Cutoff: 100}))
 	scores, err := estimate.CrossValidate(context.Background(), mesh, data, 3, &estimate.LatentOptions{Family: noise.Gaussian, Transform: &estimate.Transform{}})
 	if err != nil || scores.Coverage < 0.8 || !(scores.RMSE < stat.StdDev(data.Values, nil)) {
 		t.Error(scores, err)
@@ -200,7 +200,7 @@ func TestLatentSaysWhenItCannotBeTrusted(t *testing.T) {
 
 	// Two flanks of a hill whose top was not measured.
 	flanks := surveyOf(rng, mat.NewDense(12, 1, []float64{0, 1, 2, 3, 4, 5, 35, 36, 37, 38, 39, 40}), 0.1, func(p []float64) float64 { return p[0] * (40 - p[0]) })
-	line := surveyMust(fem.Line(floats.Span(make([]float64, 61), -10, 50)))
+	line := must(fem.Line(floats.Span(make([]float64, 61), -10, 50)))
 	if fit := surveyFit(t, line, flanks, noise.Gaussian, 0); !strings.Contains(fit.String(), "far beyond the data") {
 		t.Error(fit)
 	}
@@ -233,7 +233,7 @@ func TestSumNamesWhatItDoesNotSupport(t *testing.T) {
 		"Shift of the Transform is":    func(c *call) { c.Transform = &estimate.Transform{Shift: math.NaN()} },
 		"has no Anisotropy": func(c *call) {
 			c.Points = mat.NewDense(30, 1, c.Points.(*mat.Dense).RawMatrix().Data[:30])
-			c.components = []estimate.Component{{Mesh: surveyMust(fem.Line([]float64{0, 1})), Terms: estimate.Anisotropy}}
+			c.components = []estimate.Component{{Mesh: must(fem.Line([]float64{0, 1})), Terms: estimate.Anisotropy}}
 		},
 	} {
 		c := call{

@@ -19,13 +19,6 @@ import (
 
 var surveyFamilies = []noise.Family{noise.Gaussian, noise.Laplace, noise.NIG}
 
-func surveyMust[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // surveyPoints returns n points that are uniform on the unit cube of a dimension.
 func surveyPoints(rng *rand.Rand, n, dim int) *mat.Dense {
 	points := mat.NewDense(n, dim, nil)
@@ -73,7 +66,7 @@ func surveyRainfall(t testing.TB) (mesh *fem.Mesh, train, test estimate.Data) {
 		all.Values[r] /= 100
 	}
 	train = surveyRows(all, func(r int) bool { return r%5 != 4 })
-	return surveyMust(meshgen.Around(train.Points, nil)), train, surveyRows(all, func(r int) bool { return r%5 == 4 })
+	return must(meshgen.Around(train.Points, nil)), train, surveyRows(all, func(r int) bool { return r%5 == 4 })
 }
 
 func surveyFit(t testing.TB, mesh *fem.Mesh, data estimate.Data, family noise.Family, seed uint64) *estimate.LatentFit {
@@ -88,7 +81,7 @@ func surveyFit(t testing.TB, mesh *fem.Mesh, data estimate.Data, family noise.Fa
 }
 
 func surveyPredict(fit *estimate.LatentFit, at estimate.Data, observed bool) *estimate.Prediction {
-	return surveyMust(fit.Predict(context.Background(), at.Points, at.Covariates, &estimate.PredictOptions{Observed: observed}))
+	return must(fit.Predict(context.Background(), at.Points, at.Covariates, &estimate.PredictOptions{Observed: observed}))
 }
 
 // surveyScores scores a fit on other measurements.
@@ -107,10 +100,10 @@ func surveyScores(fit *estimate.LatentFit, test estimate.Data) (s estimate.Score
 
 // surveyField measures one draw of a model with α = 2, made on the mesh.
 func surveyField(rng *rand.Rand, mesh *fem.Mesh, model sampler.Model, points *mat.Dense, noiseSD float64) estimate.Data {
-	lambda := surveyMust(model.Noise.Draw(nil, mesh.Areas(), rng.Uint64(), 0))
-	x := surveyMust(matfun.NewCholesky(mesh.K(model.Kappa), nil)).Solve(nil, lambda)
+	lambda := must(model.Noise.Draw(nil, mesh.Areas(), rng.Uint64(), 0))
+	x := must(matfun.NewCholesky(mesh.K(model.Kappa), nil)).Solve(nil, lambda)
 	data := surveyOf(rng, points, noiseSD, func([]float64) float64 { return 3 })
-	surveyMust(mesh.Basis(points)).MulVecTo(data.Values, false, x)
+	must(mesh.Basis(points)).MulVecTo(data.Values, false, x)
 	return data
 }
 
