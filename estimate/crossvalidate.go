@@ -76,18 +76,19 @@ func crossValidate(ctx context.Context, s survey.Survey, folds int, seed uint64,
 			}
 		}
 		inFold := func(err error) error { return fmt.Errorf("without fold %d of %d: %w", fold, folds, err) }
-		seen := s.WithCovariates(s.Select(kept).Independent()) // the fold may hold all of a rare class
-		if err := seen.Select(kept).Enough(); err != nil {
+		usable := s.Independent(kept) // the fold may hold all of a rare class
+		seen := usable.Select(kept)
+		if err := seen.Enough(); err != nil {
 			return Scores{}, inFold(err)
 		}
-		fit, err := fitTo(seen.Select(kept))
+		fit, err := fitTo(seen)
 		if fit == nil {
 			return Scores{}, inFold(err)
 		}
 		if err != nil {
 			unconverged = cmp.Or(unconverged, inFold(err))
 		}
-		if err := all.add(ctx, fit, seen.Select(held)); err != nil {
+		if err := all.add(ctx, fit, usable.Select(held)); err != nil {
 			return Scores{}, inFold(err)
 		}
 	}

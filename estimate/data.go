@@ -2,7 +2,6 @@ package estimate
 
 import (
 	"fmt"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -54,7 +53,7 @@ func tidy(s, given survey.Survey) (rest survey.Survey, notes []string, err error
 // rowList names the first few of some rows.
 func rowList(rows []int) string {
 	const shown = 5
-	list := strings.ReplaceAll(strings.Trim(fmt.Sprint(rows[:min(len(rows), shown)]), "[]"), " ", ", ")
+	list := survey.List(rows[:min(len(rows), shown)])
 	switch {
 	case len(rows) == 1:
 		list = "row " + list

@@ -9,14 +9,13 @@ import (
 
 	"github.com/lapfield/lapfield/estimate/internal/latent"
 	"github.com/lapfield/lapfield/estimate/internal/latent/survey"
-	"github.com/lapfield/lapfield/noise"
 )
 
 // modelNotes says where the fit is not the model that was asked for.
 func (f *LatentFit) modelNotes(r *latent.Result) (notes []string) {
 	if f.NearGaussian {
 		notes = append(notes, "The data do not determine τ, so this is the Gaussian fit.")
-	} else if !math.IsNaN(f.LogLikelihood) && slices.ContainsFunc(r.Components, func(c latent.Component) bool { return c.Family != noise.Gaussian }) {
+	} else if !math.IsNaN(f.LogLikelihood) && r.Sampled() {
 		notes = append(notes, "The fit stopped before it had an estimate of τ, so this is a Gaussian fit.")
 	}
 	if f.GaussianShare > 0 {

@@ -16,8 +16,9 @@ type attempt struct {
 	alphaStdErr map[int]float64 // of each field whose α was sought, even if it came out whole
 }
 
-func (a *attempt) estimate() Estimate {
-	e := a.model.estimate(a.Y)
+// estimate returns the meaning of y, with the priors that the fit chose for the amplitudes.
+func (a *attempt) estimate(y []float64) Estimate {
+	e := a.model.estimate(y)
 	for k := range e.Fields {
 		e.Fields[k].Smoothness = a.smoothness[k]
 	}
@@ -67,7 +68,7 @@ func (r *run) fitGaussian(ctx context.Context, spec Spec) (*attempt, error) {
 		if pilot == nil {
 			return nil, err
 		}
-		starts = pilot.estimate().forOtherAlpha()
+		starts = pilot.estimate(pilot.Y).forOtherAlpha()
 	}
 	best, err := r.attempt(ctx, given, starts)
 	for k, c := range spec.Components {
@@ -76,15 +77,6 @@ func (r *run) fitGaussian(ctx context.Context, spec Spec) (*attempt, error) {
 		}
 	}
 	return best, err
-}
-
-// WithRanges returns e with every range multiplied by a factor.
-func (e Estimate) WithRanges(factor float64) Estimate {
-	e.Fields = slices.Clone(e.Fields)
-	for k := range e.Fields {
-		e.Fields[k].Range *= factor
-	}
-	return e
 }
 
 // forOtherAlpha returns starts for a model that is smoother or rougher than that of e.
@@ -99,7 +91,7 @@ func (r *run) seekAlpha(ctx context.Context, best *attempt, k int) (*attempt, er
 	stdErrs := map[int]float64{k: math.NaN()}
 	maps.Copy(stdErrs, best.alphaStdErr)
 	try := func(alpha float64, free bool) (improved bool) {
-		spec, from := best.Spec, best.estimate()
+		spec, from := best.Spec, best.estimate(best.Y)
 		spec.Components = slices.Clone(spec.Components)
 		for j := range spec.Components {
 			spec.Components[j].Alpha = from.Fields[j].Alpha

@@ -72,10 +72,10 @@ func (m *model) smoothest(present []amplitude.Prior, p newton.Point) (best []amp
 	const clearly = 0.2
 	best, most := present, m.belief(present).evidence(p)+clearly
 	for k, f := range m.fields {
+		if !f.Varying {
+			continue
+		}
 		for _, prior := range amplitude.Priors() {
-			if !f.Varying {
-				break
-			}
 			trial := slices.Clone(best)
 			trial[k] = prior
 			if evidence := m.belief(trial).evidence(p); evidence > most {

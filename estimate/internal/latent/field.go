@@ -42,31 +42,27 @@ const (
 	gaussianShape = 30
 )
 
-func newField(c Component, basis *blas.SparseMatrix) (*field, error) {
-	points, err := c.round(c.Mesh.Points())
-	if err != nil {
-		return nil, err
-	}
-	counts := make([]float64, len(c.Areas))
+func newField(c Component, basis *blas.SparseMatrix) *field {
+	points, counts := c.round(c.Mesh.Points()), make([]float64, len(c.Areas))
 	for k, i := range basis.Ind {
 		counts[i] += basis.Data[k]
 	}
 	f := &field{Component: c, Extent: newExtent(c.Mesh.Dim(), points, c.Areas, counts)}
 	f.layout = krige.Field{Mesh: c.Mesh, Pattern: c.Pattern, Areas: c.Areas, Points: points, Whole: int(c.Alpha)}
-	return f, nil
+	return f
 }
 
 // round returns points in the units of the frame, in which the field starts out isotropic.
-func (c Component) round(m mat.Matrix) ([][3]float64, error) {
+func (c Component) round(m mat.Matrix) [][3]float64 {
 	n, columns := m.Dims()
-	points, err := chol.Points(m, n)
+	points, _ := chol.Points(m, n) // those of a mesh and of a survey are sound
 	for i := 0; i < len(points) && len(c.Frame) == columns; i++ {
 		p := points[i]
 		for a, axis := range c.Frame {
 			points[i][a] = floats.Dot(axis[:], p[:]) / floats.Dot(axis[:], axis[:])
 		}
 	}
-	return points, err
+	return points
 }
 
 // join gives the model the parameters of its field k.
@@ -120,8 +116,7 @@ func (f *field) addStretch(m *model) {
 
 func (f *field) addAmplitude(m *model) {
 	if f.Varying {
-		places, _ := f.round(m.Points) // checked with the survey
-		f.basis = amplitude.New(places)
+		f.basis = amplitude.New(f.round(m.Points))
 	}
 	f.bumps = m.next(len(f.basis))
 	for j := range f.basis {

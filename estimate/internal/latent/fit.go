@@ -5,12 +5,10 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/lapfield/lapfield/estimate/internal/latent/krige"
 	"github.com/lapfield/lapfield/estimate/internal/latent/survey"
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
-	"github.com/lapfield/lapfield/noise"
 )
 
 // Options control a fit.
@@ -53,7 +51,7 @@ func Fit(ctx context.Context, spec Spec, opts Options) (*Result, error) {
 	if lost != nil {
 		return nil, lost
 	}
-	if err == nil && slices.ContainsFunc(spec.Components, func(c Component) bool { return c.Family != noise.Gaussian }) {
+	if err == nil && spec.Sampled() {
 		switch err = r.fitWeights(ctx, gaussian, result); {
 		case errors.Is(err, errNearGaussian):
 			result.NearGaussian, err = true, nil

@@ -78,10 +78,7 @@ func newModel(spec Spec, guess *Estimate, opts Options) (*model, error) {
 		if err != nil {
 			return nil, err
 		}
-		f, err := newField(c, basis.RawMatrix())
-		if err != nil {
-			return nil, err
-		}
+		f := newField(c, basis.RawMatrix())
 		if guess != nil {
 			f.fitSpectrumTo(guess.Fields[k].Range)
 		}

@@ -95,10 +95,7 @@ func (a *attempt) result(ctx context.Context) (*Result, error) {
 // describe sets the estimate to y, which has the given information within a box.
 func (r *Result) describe(a *attempt, y []float64, information *mat.SymDense, box newton.Box) {
 	const nearWall = 0.05
-	r.Estimate, r.nearby = a.model.estimate(y), nil
-	for k := range r.Fields {
-		r.Fields[k].Smoothness = a.smoothness[k]
-	}
+	r.Estimate, r.nearby = a.estimate(y), nil
 	r.NoiseAtBound = y[a.logNoiseSD] < box[a.logNoiseSD].Lower+nearWall
 	if information == nil {
 		return
@@ -107,7 +104,7 @@ func (r *Result) describe(a *attempt, y []float64, information *mat.SymDense, bo
 		beside := func(step float64) Estimate {
 			moved := slices.Clone(y)
 			floats.AddScaled(moved[:len(column)], step, column)
-			return a.model.estimate(moved)
+			return a.estimate(moved)
 		}
 		r.nearby = append(r.nearby, [2]Estimate{beside(-nearbyStep), beside(nearbyStep)})
 	}

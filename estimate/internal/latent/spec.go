@@ -9,6 +9,8 @@
 package latent
 
 import (
+	"slices"
+
 	"github.com/lapfield/lapfield/estimate/internal/latent/amplitude"
 	"github.com/lapfield/lapfield/estimate/internal/latent/survey"
 	"github.com/lapfield/lapfield/estimate/internal/operator"
@@ -26,6 +28,11 @@ type Spec struct {
 	Lean bool
 }
 
+// Sampled reports whether some field is not Gaussian, and so has weights to sample.
+func (s Spec) Sampled() bool {
+	return slices.ContainsFunc(s.Components, func(c Component) bool { return c.Family != noise.Gaussian })
+}
+
 // A Component is one field of the sum. Unless it is Gaussian, its α is 2 or 4.
 type Component struct {
 	*operator.Operator
@@ -41,6 +48,15 @@ type Estimate struct {
 	Fields   []FieldEstimate
 	NoiseSD  float64
 	Response []float64
+}
+
+// WithRanges returns e with every range multiplied by a factor.
+func (e Estimate) WithRanges(factor float64) Estimate {
+	e.Fields = slices.Clone(e.Fields)
+	for k := range e.Fields {
+		e.Fields[k].Range *= factor
+	}
+	return e
 }
 
 // A FieldEstimate is that of one component.

@@ -45,7 +45,7 @@ func (l *likelihood) scan(ctx context.Context, starts []Estimate) (summit, error
 	y, from := l.point(starts[0]), starts[0]
 	best, n := math.Inf(-1), float64(l.Len())
 	for _, start := range starts {
-		if err := ctx.Err(); err != nil || len(starts) == 1 {
+		if len(starts) == 1 || ended(ctx) {
 			break
 		}
 		trial := l.point(start)
@@ -67,11 +67,7 @@ func (l *likelihood) scan(ctx context.Context, starts []Estimate) (summit, error
 		if s.evaluation = l.derivatives(ctx, y); !math.IsInf(s.Value, 0) {
 			return s, nil
 		}
-		e := l.estimate(y)
-		for k := range e.Fields {
-			e.Fields[k].Range /= 2
-		}
-		y = l.point(e)
+		y = l.point(l.estimate(y).WithRanges(0.5))
 	}
 	return s, l.tooFine()
 }

@@ -40,11 +40,11 @@ func (s *search) affordable(near, length float64) (*fem.Mesh, float64, error) {
 // pilot fits one field on a mesh that follows the spacing of the points. In space it is
 // stretched from the start, since depth is seldom like distance.
 func (s *search) pilot(ctx context.Context) (err error) {
-	g, r := s.ground, recipe{alpha: 2}
-	if s.near = g.gap; g.lattice != nil {
+	g, r, near := s.ground, recipe{alpha: 2}, s.ground.gap
+	if g.lattice != nil {
 		r.fine, err = g.lattice.mesh(1, g.diameter/4)
 	} else {
-		r.fine, s.near, err = s.affordable(pilotEdge*g.gap, g.diameter/3)
+		r.fine, near, err = s.affordable(pilotEdge*g.gap, g.diameter/3)
 	}
 	if err != nil {
 		return err
@@ -56,7 +56,7 @@ func (s *search) pilot(ctx context.Context) (err error) {
 	if c == nil {
 		return err
 	}
-	if s.adopt(c, s.near); r.transformed { // to move it with each later step would double their cost
+	if s.adopt(c, near); r.transformed { // to move it with each later step would double their cost
 		s.response = latent.Given(c.Units.Transform)
 	}
 	return nil

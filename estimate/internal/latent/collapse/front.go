@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lapfield/lapfield/internal/algebra/dense"
+	"github.com/lapfield/lapfield/internal/plumbing/huge"
 	"github.com/lapfield/lapfield/internal/plumbing/isa"
 )
 
@@ -69,7 +70,7 @@ func messageSize(n int) int64 {
 func (f *front) start(m *merge, messages ...[]float64) {
 	side, first := int(padded(m.order)), int(padded(m.pivots))
 	f.pivots, f.order, f.Stride = m.pivots, m.order, side*dense.Height
-	f.Data, f.discard = sized(f.Data, side*side), sized(f.discard, f.Stride)
+	f.Data, f.discard = huge.Resize(f.Data, side*side), huge.Resize(f.discard, f.Stride)
 	for i := 0; i < side; i += dense.Height {
 		from, to := 0, i+dense.Height
 		if m.crossed && i < first {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/lapfield/lapfield/estimate/internal/latent/krige"
 	"github.com/lapfield/lapfield/internal/algebra/dense"
+	"github.com/lapfield/lapfield/internal/plumbing/huge"
 )
 
 // A Sweeper holds the memory of sweeps. Its zero value is ready for use.
@@ -25,24 +26,16 @@ type Sweeper struct {
 // leaves.
 func (s *Sweeper) Sweep(ctx context.Context, t *Tree, squares krige.Squares, prior krige.Prior, visit func(*Leaf)) error {
 	s.Tree, s.squares, s.prior = t, squares, prior
-	s.inside = sized(s.inside, int(t.storage))
-	s.terms = sized(s.terms, t.front)
-	s.outside = sized(s.outside, len(t.widest))
+	s.inside = huge.Resize(s.inside, int(t.storage))
+	s.terms = huge.Resize(s.terms, t.front)
+	s.outside = huge.Resize(s.outside, len(t.widest))
 	for depth, rim := range t.widest {
-		s.outside[depth] = sized(s.outside[depth], int(messageSize(rim)))
+		s.outside[depth] = huge.Resize(s.outside[depth], int(messageSize(rim)))
 	}
 	if err := s.gatherAll(ctx, t.root, false); err != nil {
 		return err
 	}
 	return s.descend(ctx, t.root, 0, false, visit)
-}
-
-// sized returns s if it has at least n elements, and else a new slice that has.
-func sized[T any](s []T, n int) []T {
-	if len(s) < n {
-		return make([]T, n)
-	}
-	return s
 }
 
 // gatherAll computes the inside messages that a descent from nd will read, and

@@ -79,12 +79,8 @@ func (p *product) set(prior Prior) {
 	for t, d := range p.d {
 		p.f[t] = prior.K[p.source(t)]
 		copy(d, p.Areas)
-		for i, a := range p.Areas {
-			for _, end := range [2]bool{t > 0, t < p.degree} {
-				if end {
-					d[i] /= a
-				}
-			}
+		for range min(t, 1) + min(p.degree-t, 1) { // once for each F beside it
+			floats.Div(d, p.Areas)
 		}
 		for range int(p.wraps(t)) {
 			for i, a := range p.Areas {

@@ -40,10 +40,9 @@ func (p *Posterior) Gradient(restricted bool) (Change, error) {
 		}
 		floats.AddConst(-0.5, b.Of(g.LogVar))
 		b.addTrace(g, p.covariance())
-		mean := b.Of(p.prior.Mean)
-		for _, s := range p.parts(restricted) {
-			b.addSquares(g, b.Of(s.state), mean)
-			mean = nil
+		b.addSquares(g, b.Of(p.mean.state), b.Of(p.prior.Mean))
+		for _, t := range p.uncertain(restricted) {
+			b.addSquares(g, b.Of(t.state), nil)
 		}
 	}
 	return g, nil

@@ -61,13 +61,12 @@ func (p *Posterior) LogLikelihood(restricted bool) (float64, error) {
 	return -(logDet + p.Misfit()) / 2, nil
 }
 
-// parts returns the solutions whose squares make up the posterior's second moments
-// beside Q⁻¹.
-func (p *Posterior) parts(restricted bool) []solution {
+// uncertain returns the directions in which β varies: none, unless restricted.
+func (p *Posterior) uncertain(restricted bool) []solution {
 	if restricted {
-		return append([]solution{p.mean}, p.trend...)
+		return p.trend
 	}
-	return []solution{p.mean}
+	return nil
 }
 
 // variances returns the posterior variance of Φx + Xβ at each measurement, where β
@@ -81,7 +80,7 @@ func (p *Posterior) variances(restricted bool) []float64 {
 			}
 		}
 	})
-	for _, t := range p.parts(restricted)[1:] {
+	for _, t := range p.uncertain(restricted) {
 		for r, e := range t.residual[:p.Len()] {
 			variances[r] += e * e
 		}

@@ -24,10 +24,7 @@ func (p *Problem) Stack(bases []*blas.SparseMatrix, design [][]float64) Rows {
 	for r := range stacked.I {
 		for _, b := range p.Blocks {
 			vertices, phi := Row(bases[b.Term], r)
-			for _, i := range vertices {
-				stacked.Ind = append(stacked.Ind, b.Offset+i)
-			}
-			stacked.Data = append(stacked.Data, phi...)
+			stacked.Ind, stacked.Data = appendShifted(stacked.Ind, vertices, b.Offset), append(stacked.Data, phi...)
 		}
 		stacked.Indptr = append(stacked.Indptr, len(stacked.Ind))
 	}

@@ -9,7 +9,12 @@ import (
 
 // Place returns the coordinates of row r as text.
 func (s Survey) Place(r int) string {
-	return "(" + strings.Join(strings.Fields(strings.Trim(fmt.Sprint(s.Points.RawRowView(r)), "[]")), ", ") + ")"
+	return "(" + List(s.Points.RawRowView(r)) + ")"
+}
+
+// List returns numbers as text, with commas between them.
+func List[T int | float64](numbers []T) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(numbers), "[]"), " ", ", ")
 }
 
 // WithoutCopies returns the survey less the rows that repeat an earlier one in every

@@ -5,7 +5,6 @@
 package survey
 
 import (
-	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -124,7 +123,7 @@ func (s Survey) Enough() error {
 }
 
 func (s Survey) comparePlaces(a, b int) int {
-	return slices.CompareFunc(s.Points.RawRowView(a), s.Points.RawRowView(b), cmp.Compare)
+	return slices.Compare(s.Points.RawRowView(a), s.Points.RawRowView(b))
 }
 
 // IsBelow reports whether the value in row r is censored.

@@ -72,23 +72,15 @@ func (s Survey) Design() (*Design, error) {
 
 func intercept(n int) [][]float64 { return [][]float64{slices.Repeat([]float64{1}, n)} }
 
-// Independent lists the covariates that do not depend on those before them.
-func (s Survey) Independent() (kept []int) {
-	columns := intercept(s.Len())
-	for c, column := range s.Covariates {
-		if _, standard := expand(column, columns); standard != nil {
-			columns, kept = append(columns, standard), append(kept, c)
-		}
-	}
-	return kept
-}
-
-// WithCovariates returns the survey with only the given covariates.
-func (s Survey) WithCovariates(kept []int) Survey {
-	all := s.Covariates
+// Independent returns the survey without the covariates that, in the given rows, depend on those
+// before them.
+func (s Survey) Independent(rows []int) Survey {
+	columns, all := intercept(len(rows)), s.Covariates
 	s.Covariates = nil
-	for _, c := range kept {
-		s.Covariates = append(s.Covariates, all[c])
+	for _, column := range all {
+		if _, standard := expand(pick(column, rows), columns); standard != nil {
+			columns, s.Covariates = append(columns, standard), append(s.Covariates, column)
+		}
 	}
 	return s
 }
