@@ -111,6 +111,9 @@ func (t *tally) add(ctx context.Context, fit *LatentFit, held survey.Survey) err
 		return err
 	}
 	for r, y := range held.Values {
+		if err := ctx.Err(); err != nil { // a score can take milliseconds
+			return err
+		}
 		law := p.forecast.Law(r)
 		for k := range law {
 			part := &law[k]

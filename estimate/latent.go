@@ -64,7 +64,7 @@ func (o *LatentOptions) resolve(ctx context.Context) (r LatentOptions, err error
 	}
 	r.MaxIterations = cmp.Or(r.MaxIterations, 1000)
 	r.Workers, err = parallel.Workers("estimate", r.Workers)
-	return r, err
+	return r, cmp.Or(err, prefixed(ctx.Err()))
 }
 
 var errNilContext = fault.Invalid("estimate: the context is nil; pass context.Background()")

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lapfield/lapfield/estimate/internal/latent"
 	"github.com/lapfield/lapfield/estimate/internal/latent/blend"
+	"github.com/lapfield/lapfield/estimate/internal/latent/krige"
 	"github.com/lapfield/lapfield/estimate/internal/latent/survey"
 	"github.com/lapfield/lapfield/estimate/internal/operator"
 	"github.com/lapfield/lapfield/fem"
@@ -32,11 +33,6 @@ type Component struct {
 	// fit's covariance only as far as its amplitude varies little within a range.
 	Terms Terms
 }
-
-const (
-	mostComponents = 8       // more scales than any survey can tell apart
-	mostVertices   = 1 << 23 // even in the plane, the factor of more would exceed its limit
-)
 
 // Sum fits the model
 //
@@ -98,8 +94,8 @@ func prefixed(err error) error {
 
 // checkSum returns the data as a survey without copied rows, and notes on them.
 func checkSum(components []Component, data Data, o LatentOptions) (s survey.Survey, notes []string, err error) {
-	if len(components) == 0 || len(components) > mostComponents {
-		return s, nil, fault.Invalid("there are %d components; give from 1 to %d", len(components), mostComponents)
+	if len(components) == 0 || len(components) > krige.MostFields {
+		return s, nil, fault.Invalid("there are %d components; give from 1 to %d", len(components), krige.MostFields)
 	}
 	for k, c := range components {
 		if err = c.check(data); err != nil && len(components) > 1 {
@@ -123,8 +119,8 @@ func (c Component) check(data Data) error {
 	if _, err := c.Family.MarshalText(); err != nil {
 		return err
 	}
-	if n := c.Mesh.NumVertices(); n > mostVertices {
-		return fault.TooLarge("the mesh has %d vertices; use at most %d", n, mostVertices)
+	if n := c.Mesh.NumVertices(); n > krige.MostVertices {
+		return fault.TooLarge("the mesh has %d vertices; use at most %d", n, krige.MostVertices)
 	}
 	if _, err := c.Mesh.Basis(data.Points); err != nil {
 		return err
@@ -167,6 +163,9 @@ func fitSum(ctx context.Context, components []Component, s survey.Survey, o Late
 		return nil, err
 	}
 	for _, c := range components {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		var frame operator.Frame
 		if c.Terms&Anisotropy != 0 {
 			frame = latent.FrameOf(c.Mesh.Dim(), s.Points)
@@ -178,9 +177,6 @@ func fitSum(ctx context.Context, components []Component, s survey.Survey, o Late
 		spec.Components = append(spec.Components, latent.Component{
 			Operator: op, Family: c.Family, Alpha: c.alpha(), FitAlpha: c.FitAlpha, Varying: c.Terms&VaryingAmplitude != 0,
 		})
-	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
 	}
 	result, stopped := latent.Fit(ctx, spec, latent.Options{
 		Seed: o.Seed, Workers: o.Workers, MaxIterations: o.MaxIterations, Tolerance: gaussianTolerance, Progress: relay(o.Progress),

@@ -32,7 +32,7 @@ func (r *run) attempt(ctx context.Context, spec Spec, starts []Estimate) (*attem
 	if len(starts) > 0 {
 		guess = &starts[0]
 	}
-	m, err := newModel(spec, guess, r.Options)
+	m, err := newModel(ctx, spec, guess, r.Options)
 	if err != nil {
 		return nil, err
 	}

@@ -78,12 +78,15 @@ func (r *run) newAscent(ctx context.Context, gaussian *attempt) (*ascent, error)
 	}
 	a.box[a.logNoiseSD].Lower = math.Log(least)
 	start := a.box.Nearest(gaussian.withJumps(ctx, gaussian.summit))
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	if math.IsInf(gaussian.value(ctx, start, 0.1).Value, 0) {
 		return nil, errors.New("the start cannot be evaluated")
 	}
 	a.penalty, a.floors = a.model.penalty(start), floors(gaussian.post, a.prior(start, a.data))
 	var err error
-	if a.team, err = newTeam(gaussian.post, a.target(start), gaussian.standIns, r.Options); err != nil {
+	if a.team, err = newTeam(ctx, gaussian.post, a.target(start), gaussian.standIns, r.Options); err != nil {
 		return nil, err
 	}
 	a.scorer = a.newScorer(a.box, a.team.trees[0].Order())

@@ -24,7 +24,7 @@ func TestBridgeFindsTheGainOverTheGaussianModel(t *testing.T) {
 	data := survey.Standard{Values: []float64{0.6, 0.5}, ErrorVar: make([]float64, 2)}
 	design := must(survey.Survey{Points: mat.NewDense(2, 1, []float64{0, 1}), Values: data.Values}.Design())
 	op := must(operator.New(must(fem.Line([]float64{0, 1})), nil))
-	m := must(newModel(Spec{Design: design, Components: []Component{{Operator: op, Alpha: 2}}, Response: Given(warp.Transform{})}, nil, Options{Workers: 1}))
+	m := must(newModel(t.Context(), Spec{Design: design, Components: []Component{{Operator: op, Alpha: 2}}, Response: Given(warp.Transform{})}, nil, Options{Workers: 1}))
 	at := []float64{0.3, 0.5, -2, -0.7, 0} // log κ, the scale, the log noise SD, log τ and the skew
 	e := m.estimate(at)
 	jumpy, _ := segment{model: m, difference: 0.1}.integrate(at)
@@ -36,7 +36,7 @@ func TestBridgeFindsTheGainOverTheGaussianModel(t *testing.T) {
 		for _, p := range append(m.parameters, m.shapes...) {
 			a.box = append(a.box, newton.Axis{Lower: p.Lower, Upper: p.Upper})
 		}
-		a.team = must(newTeam(m.problem.NewPosterior(1), a.target(at), nil, Options{Workers: 1, Seed: seed}))
+		a.team = must(newTeam(t.Context(), m.problem.NewPosterior(1), a.target(at), nil, Options{Workers: 1, Seed: seed}))
 		a.scorer = m.newScorer(a.box, []int{0, 1})
 		must(0, a.team.burn(context.Background(), warmUp))
 		got += must(a.overGaussian(context.Background(), at)) / walks

@@ -45,7 +45,8 @@ func (all standIns) replace(p krige.Prior) krige.Prior {
 }
 
 // settle conditions post on the prior with stand-ins, which it moves until the
-// log-likelihood is good to about tol. It returns what to add to that of post.
+// log-likelihood is good to about tol. It returns what to add to that of post. If the context
+// ends, the unsettled stand-ins still give a sound posterior.
 func (all standIns) settle(ctx context.Context, post *krige.Posterior, prior krige.Prior, restricted bool, tol float64) (float64, error) {
 	const mostRounds = 100
 	if len(all) == 0 {
@@ -78,9 +79,6 @@ func (all standIns) settle(ctx context.Context, post *krige.Posterior, prior kri
 		}
 	}
 }
-
-// ended reports whether the context has. Unsettled stand-ins then still give a sound posterior.
-func ended(ctx context.Context) bool { return ctx.Err() != nil }
 
 // A cavity is the normal law of a value less its limit, given the other rows.
 type cavity struct{ mean, variance float64 }

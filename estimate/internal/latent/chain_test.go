@@ -86,7 +86,7 @@ func TestScoreAndWeightsMatchQuadrature(t *testing.T) {
 		data := survey.Standard{Values: []float64{2, 0.5}, ErrorVar: []float64{c.errorVar, 0}}
 		design := must(survey.Survey{Points: mat.NewDense(2, 1, []float64{0, 1}), Values: data.Values, Below: c.below}.Design())
 		component := Component{Operator: must(operator.New(mesh, nil)), Family: c.family, Alpha: c.alpha}
-		m := must(newModel(Spec{Design: design, Components: []Component{component}, Response: Given(warp.Transform{})}, nil, Options{Workers: 1}))
+		m := must(newModel(t.Context(), Spec{Design: design, Components: []Component{component}, Response: Given(warp.Transform{})}, nil, Options{Workers: 1}))
 		exact, want := segment{m, 1.5, c.errorVar}, make([]float64, dimension+1)
 		for k := range at {
 			up, down := slices.Clone(at), slices.Clone(at)
@@ -100,7 +100,7 @@ func TestScoreAndWeightsMatchQuadrature(t *testing.T) {
 		a := &ascent{model: m, data: data, floors: []float64{1e-6, 1e-6}}
 		post, censored := m.problem.NewPosterior(1), newStandIns(c.below)
 		must(0, post.Condition(censored.replace(m.prior(at, data))))
-		team := must(newTeam(post, a.target(at), censored, Options{Workers: 1}))
+		team := must(newTeam(t.Context(), post, a.target(at), censored, Options{Workers: 1}))
 		team.chains = team.chains[:1]
 		scorer, sigma := m.newScorer(make(newton.Box, dimension), []int{0, 1}), m.estimate(at).Fields[0].Noise.Sigma
 		means := mat.NewDense(batches, dimension+1, nil)

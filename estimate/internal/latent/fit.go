@@ -66,6 +66,9 @@ func Fit(ctx context.Context, spec Spec, opts Options) (*Result, error) {
 	return result, err
 }
 
+// ended reports whether the context has.
+func ended(ctx context.Context) bool { return ctx.Err() != nil }
+
 // usable reports whether chains that ended with err are still sound.
 func usable(ctx context.Context, err error) bool {
 	return err == nil || errors.Is(err, ctx.Err()) || errors.Is(err, fault.ErrNotConverged)

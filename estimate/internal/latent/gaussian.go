@@ -36,7 +36,7 @@ func (r *run) climb(ctx context.Context, l *likelihood, s summit) (summit, error
 				spoilt++
 			}
 		}
-		if spoilt > mostSpoilt {
+		if spoilt > mostSpoilt && !ended(ctx) {
 			return newton.Point{}, l.stuck()
 		}
 		return belief.addTo(latest.Point), ctx.Err()

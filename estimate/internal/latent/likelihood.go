@@ -53,10 +53,12 @@ func (l *likelihood) value(ctx context.Context, y []float64, tol float64) evalua
 	return e
 }
 
-// derivatives returns the log-likelihood with its gradient and average information.
+// derivatives returns the log-likelihood with its gradient and average information. The value
+// is −∞ if the context has ended.
 func (l *likelihood) derivatives(ctx context.Context, y []float64) evaluation {
 	e := l.value(ctx, y, l.tolerance/10)
-	if math.IsInf(e.Value, 0) {
+	if math.IsInf(e.Value, 0) || ended(ctx) {
+		e.Value = math.Inf(-1)
 		return e
 	}
 	gradient, err := l.post.Gradient(l.restricted)

@@ -1,6 +1,7 @@
 package latent
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -69,7 +70,7 @@ func (s Spec) lean(factor float64) float64 {
 
 // newModel analyses the measurements. A guess, which may be nil, sets how wide a spectrum
 // a fractional power must serve.
-func newModel(spec Spec, guess *Estimate, opts Options) (*model, error) {
+func newModel(ctx context.Context, spec Spec, guess *Estimate, opts Options) (*model, error) {
 	m := &model{Spec: spec}
 	var fields []krige.Field
 	var bases []*blas.SparseMatrix
@@ -86,7 +87,12 @@ func newModel(spec Spec, guess *Estimate, opts Options) (*model, error) {
 	}
 	if m.problem = opts.Analysed; m.problem == nil || !m.problem.Serves(fields) {
 		var err error
-		if m.problem, err = krige.NewProblem(fields, bases, spec.Columns, nil, opts.Workers); err != nil {
+		if m.problem, err = krige.NewProblem(ctx, fields, bases, spec.Columns, nil, opts.Workers); err != nil {
+			return nil, err
+		}
+	}
+	if spec.Sampled() { // better to refuse it now than after the Gaussian fit
+		if err := krige.Afford(fewestMembers * m.problem.MemberSize()); err != nil {
 			return nil, err
 		}
 	}

@@ -61,7 +61,7 @@ const nearbyStep = 1e-4
 // result returns the Gaussian fit. In another family it stands for a τ so large that no
 // vertex can tell the difference.
 func (a *attempt) result(ctx context.Context) (*Result, error) {
-	if !slices.Equal(a.at, a.Y) && math.IsInf(a.value(context.WithoutCancel(ctx), a.Y, a.tolerance/10).Value, 0) {
+	if !slices.Equal(a.at, a.Y) && math.IsInf(a.value(ctx, a.Y, a.tolerance/10).Value, 0) {
 		return nil, a.tooFine()
 	}
 	r := &Result{Spec: a.Spec, Units: a.data.Units, Posterior: a.post.Ensemble(), LogLikelihood: a.Value, Evidence: a.height(), Shortfall: a.shortfall}

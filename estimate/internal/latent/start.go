@@ -69,7 +69,7 @@ func (l *likelihood) scan(ctx context.Context, starts []Estimate) (summit, error
 		}
 		y = l.point(l.estimate(y).WithRanges(0.5))
 	}
-	return s, l.tooFine()
+	return s, cmp.Or(ctx.Err(), l.tooFine())
 }
 
 // rescale returns y with the log of every SD raised.
@@ -92,7 +92,7 @@ func (m *model) withShapes(y []float64) []float64 {
 func (l *likelihood) withJumps(ctx context.Context, s summit) []float64 {
 	y := l.withShapes(s.Y)
 	// Near zero the gradient by log σ vanishes, so take as much noise as is plausible.
-	for more := slices.Clone(y); ; copy(y, more) {
+	for more := slices.Clone(y); !ended(ctx); copy(y, more) {
 		if more[l.logNoiseSD]++; more[l.logNoiseSD] > math.Log(0.1) || l.value(ctx, more, 0.1).Value < s.Value-1 {
 			break
 		}

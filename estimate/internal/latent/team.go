@@ -3,13 +3,11 @@ package latent
 import (
 	"cmp"
 	"context"
-	"math"
 	"math/rand/v2"
 
 	"github.com/lapfield/lapfield/estimate/internal/latent/collapse"
 	"github.com/lapfield/lapfield/estimate/internal/latent/gibbs"
 	"github.com/lapfield/lapfield/estimate/internal/latent/krige"
-	"github.com/lapfield/lapfield/internal/plumbing/fault"
 	"github.com/lapfield/lapfield/internal/plumbing/parallel"
 	"github.com/lapfield/lapfield/internal/random/stream"
 )
@@ -50,11 +48,8 @@ const (
 
 // newTeam takes over post as a workspace. It must be conditioned on stand-ins for the
 // censored values, from which their first draws come.
-func newTeam(post *krige.Posterior, target *gibbs.Target, censored standIns, opts Options) (*team, error) {
+func newTeam(ctx context.Context, post *krige.Posterior, target *gibbs.Target, censored standIns, opts Options) (*team, error) {
 	t := &team{Problem: post.Problem, workspaces: []*workspace{{post: post}}, censored: censored}
-	if err := afford(fewestMembers * t.MemberSize()); err != nil {
-		return nil, err
-	}
 	chains := 8 // the fewer the measurements, the more each large value matters
 	for chains > 2 && (t.Len() > 3200/chains || len(t.Areas) > 40000/chains) {
 		chains /= 2
@@ -75,24 +70,19 @@ func newTeam(post *krige.Posterior, target *gibbs.Target, censored standIns, opt
 		t.workspaces = append(t.workspaces, &workspace{post: t.NewPosterior(max(opts.Workers/chains, 1))})
 	}
 	parallel.For(opts.Workers, len(t.trees), func(_, k int) {
-		t.trees[k] = collapse.NewTree(t.Problem, target.Squares, sampled, rand.New(stream.New(opts.Seed, firstStream+uint64(chains+k))))
+		if !ended(ctx) {
+			t.trees[k] = collapse.NewTree(t.Problem, target.Squares, sampled, rand.New(stream.New(opts.Seed, firstStream+uint64(chains+k))))
+		}
 	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	for _, tree := range t.trees {
-		if err := afford(tree.Size()); err != nil {
+		if err := krige.Afford(tree.Size()); err != nil {
 			return nil, err
 		}
 	}
 	return t, nil
-}
-
-// afford refuses a table of too many numbers.
-func afford(numbers int64) error {
-	const most = min(1<<30, math.MaxInt/16)
-	if numbers > most {
-		return fault.TooLarge("sampling takes %d MB, above the limit of %d; use a coarser mesh, fewer covariates or the Gaussian family",
-			numbers>>17, most>>17)
-	}
-	return nil
 }
 
 func (t *team) set(target *gibbs.Target) {

@@ -67,7 +67,7 @@ func (s *search) mix(ctx context.Context) *Choice {
 	}
 	for _, c := range shares {
 		fit := blend.Fit{Ensemble: c.Posterior, Units: c.Units, Weight: c.weight, Unresolved: c.Unresolved(), Hidden: s.hidden * c.NoiseSD * c.NoiseSD}
-		if !c.jumps && s.Len() <= fewPoints && c.Posterior.Flops() < c.weight*mostFlops {
+		if !c.jumps && ctx.Err() == nil && s.Len() <= fewPoints && c.Posterior.Flops() < c.weight*mostFlops {
 			fit.Ensemble = c.Averaged(ctx, s.Workers)
 		}
 		choice.Blend.Fits = append(choice.Blend.Fits, fit)

@@ -27,14 +27,15 @@ func (s *search) mostVertices() int {
 
 // affordable returns the finest mesh for a range, with edges of near or more, that has few
 // enough vertices, and its edge.
-func (s *search) affordable(near, length float64) (*fem.Mesh, float64, error) {
+func (s *search) affordable(ctx context.Context, near, length float64) (*fem.Mesh, float64, error) {
 	const coarser = 1.2
-	for r := s.ground.suit(near, length); ; r.near, r.far = coarser*r.near, coarser*r.far {
+	for r := s.ground.suit(near, length); ctx.Err() == nil; r.near, r.far = coarser*r.near, coarser*r.far {
 		mesh, err := s.ground.mesh(r, s.mostVertices())
 		if !errors.Is(err, fault.ErrTooLarge) || r.near > s.ground.diameter {
 			return mesh, r.near, err
 		}
 	}
+	return nil, 0, ctx.Err()
 }
 
 // pilot fits one field on a mesh that follows the spacing of the points. In space it is
@@ -44,9 +45,11 @@ func (s *search) pilot(ctx context.Context) (err error) {
 	if g.lattice != nil {
 		r.fine, err = g.lattice.mesh(1, g.diameter/4)
 	} else {
-		r.fine, near, err = s.affordable(pilotEdge*g.gap, g.diameter/3)
+		r.fine, near, err = s.affordable(ctx, pilotEdge*g.gap, g.diameter/3)
 	}
-	if err != nil {
+	if err != nil && ctx.Err() == nil {
+		return fmt.Errorf("no mesh can span %.3g and resolve points %.3g apart; check the coordinates of the data and of At (%w)", g.diameter, g.gap, err)
+	} else if err != nil {
 		return err
 	}
 	// So many points settle a stretch and a transform, and lose nothing by one that is not needed.
@@ -88,7 +91,7 @@ func (s *search) rescale(ctx context.Context) {
 	}
 	given, r := *s.ground, s.best.recipe
 	s.ground.measureBy(given.frame.Tensor(s.best.Fields[0].Stretch))
-	mesh, near, err := s.affordable(s.ground.gap, s.best.Fields[0].Range)
+	mesh, near, err := s.affordable(ctx, s.ground.gap, s.best.Fields[0].Range)
 	if r.fine = mesh; err == nil {
 		if c, _ := s.fit(ctx, r, s.best.Estimate); c != nil && c.score() > s.best.score() {
 			s.adopt(c, near)
@@ -116,7 +119,7 @@ func (s *search) refine(ctx context.Context) {
 	verdict := "A finer one would cost too much, or lose too many digits."
 	for round := 0; round < rounds && ctx.Err() == nil; round++ {
 		length, r := s.best.Fields[0].Range, s.best.recipe
-		mesh, near, err := s.affordable(max(min(s.near/finer, length/5), s.ground.gap/finest), length)
+		mesh, near, err := s.affordable(ctx, max(min(s.near/finer, length/5), s.ground.gap/finest), length)
 		if r.fine = mesh; err != nil || near > s.near/1.2 {
 			break
 		}
@@ -129,6 +132,9 @@ func (s *search) refine(ctx context.Context) {
 		if verdict = fmt.Sprintf("The last refinement moved predictions by %.2f of their SD.", change); change < little && mesh.NumVertices() > cheapToKeep {
 			break
 		}
+	}
+	if ctx.Err() != nil {
+		verdict = "It was still being refined."
 	}
 	s.because("The mesh has %d vertices, with edges up to %.3g near the points. %s", s.best.fine.NumVertices(), s.near, verdict)
 }

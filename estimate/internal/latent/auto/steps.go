@@ -99,8 +99,8 @@ func (s *search) roughen(ctx context.Context) {
 
 // addField tries a second field of longer range, which carries a prediction across wide gaps.
 func (s *search) addField(ctx context.Context) {
-	coarse, err := s.coarseMesh()
-	if err != nil || ctx.Err() != nil {
+	coarse, err := s.coarseMesh(ctx)
+	if err != nil {
 		return
 	}
 	// The first field keeps its variation between neighbours, and gives up the rest.
@@ -117,13 +117,13 @@ func (s *search) addField(ctx context.Context) {
 
 // coarseMesh returns a mesh with so few vertices beside the fine one that it adds little cost,
 // yet enough to follow the shape of the survey.
-func (s *search) coarseMesh() (*fem.Mesh, error) {
+func (s *search) coarseMesh(ctx context.Context) (*fem.Mesh, error) {
 	const coarser = 8
 	g := s.ground
 	if g.lattice != nil {
 		return g.lattice.mesh(coarser, g.diameter/2)
 	}
-	mesh, _, err := s.affordable(max(min(coarser*s.near, g.diameter/[...]float64{1: 100, 2: 20, 3: 3}[g.dim]), s.near), g.diameter)
+	mesh, _, err := s.affordable(ctx, max(min(coarser*s.near, g.diameter/[...]float64{1: 100, 2: 20, 3: 3}[g.dim]), s.near), g.diameter)
 	return mesh, err
 }
 

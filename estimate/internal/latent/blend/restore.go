@@ -2,6 +2,7 @@ package blend
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -66,11 +67,16 @@ func (r Record) design() (*survey.Design, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := survey.Places(points, nil)
-	if err != nil || slices.ContainsFunc(r.Covariates, func(column []float64) bool { return len(column) != s.Len() }) {
+	var covariates mat.Matrix
+	if n := points.RawMatrix().Rows; slices.ContainsFunc(r.Covariates, func(column []float64) bool { return len(column) != n }) {
 		return nil, errMalformed
+	} else if len(r.Covariates) > 0 {
+		covariates = mat.NewDense(len(r.Covariates), n, slices.Concat(r.Covariates...)).T()
 	}
-	s.Covariates = r.Covariates
+	s, err := survey.Places(points, covariates)
+	if err != nil {
+		return nil, err
+	}
 	if s, err = s.Measure(r.Values, nil, nil); err != nil {
 		return nil, err
 	}
@@ -107,6 +113,9 @@ func cells[C fem.Cell](corners []int32) []C {
 
 func (r problemRecord) restore(design *survey.Design, meshes []*fem.Mesh, workers int) (*krige.Problem, error) {
 	const mostDegree, mostPoles = 4, 16
+	if len(r.Fields) == 0 || len(r.Fields) > krige.MostFields || len(r.Order) == 0 {
+		return nil, errMalformed
+	}
 	var fields []krige.Field
 	var bases []*blas.SparseMatrix
 	for _, f := range r.Fields {
@@ -114,7 +123,7 @@ func (r problemRecord) restore(design *survey.Design, meshes []*fem.Mesh, worker
 			return nil, errMalformed
 		}
 		mesh, n := meshes[f.Mesh], len(f.Start)-1
-		if n != mesh.NumVertices() {
+		if n != mesh.NumVertices() || n > krige.MostVertices {
 			return nil, errMalformed
 		}
 		ones := slices.Repeat([]float64{1}, len(f.Index))
@@ -130,16 +139,16 @@ func (r problemRecord) restore(design *survey.Design, meshes []*fem.Mesh, worker
 		fields = append(fields, krige.Field{Mesh: mesh, Pattern: pattern, Areas: mesh.Areas(), Points: points, Whole: f.Whole, Poles: f.Poles})
 		bases = append(bases, basis.RawMatrix())
 	}
-	if len(fields) == 0 || len(r.Order) == 0 {
-		return nil, errMalformed
-	}
-	return krige.NewProblem(fields, bases, design.Columns, r.Order, workers)
+	return krige.NewProblem(context.Background(), fields, bases, design.Columns, r.Order, workers)
 }
 
 func (r fitRecord) restore(design *survey.Design, p *krige.Problem, workers int) (Fit, error) {
 	priors, ok := r.priors(p)
 	if !ok {
 		return Fit{}, errMalformed
+	}
+	if err := krige.Afford(int64(len(priors)) * p.MemberSize()); err != nil {
+		return Fit{}, err
 	}
 	data, err := design.Standardise(r.transform())
 	if err != nil {

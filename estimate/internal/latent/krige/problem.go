@@ -16,14 +16,14 @@
 package krige
 
 import (
-	"math"
+	"cmp"
+	"context"
 	"slices"
 
 	"github.com/james-bowman/sparse/blas"
 
 	"github.com/lapfield/lapfield/fem"
 	"github.com/lapfield/lapfield/internal/algebra/chol"
-	"github.com/lapfield/lapfield/internal/plumbing/fault"
 )
 
 // A Field is one term of the sum. With A = C⁻¹K it has a block whose covariance
@@ -65,42 +65,38 @@ type Problem struct {
 
 // NewProblem analyses measurements, where bases has the Φ of each field and design
 // the columns of X. The order is nil, or the Order of an equal problem.
-func NewProblem(fields []Field, bases []*blas.SparseMatrix, design [][]float64, order []int32, workers int) (*Problem, error) {
+func NewProblem(ctx context.Context, fields []Field, bases []*blas.SparseMatrix, design [][]float64, order []int32, workers int) (*Problem, error) {
+	if err := checkSize(fields, bases, len(design)); err != nil {
+		return nil, err
+	}
 	p := &Problem{Fields: fields}
 	for f := range fields {
-		if err := p.addBlocks(f, workers); err != nil {
+		if err := p.addBlocks(ctx, f, workers); err != nil {
 			return nil, err
 		}
 	}
 	p.Rows = p.Stack(bases, design)
-	if size := len(p.Areas) + p.Len(); int64(len(design))*int64(size) > maxTrend {
-		return nil, fault.TooLarge("%d coefficients times %d vertices and points exceed the limit of %d; use fewer", len(design), size, maxTrend)
+	if err := p.connect(ctx); err != nil {
+		return nil, err
 	}
-	p.connect()
-	if len(p.q.Index) > math.MaxInt32 {
-		return nil, fault.TooLarge("the posterior precision has %d entries; use coarser meshes or a lower Alpha", len(p.q.Index))
-	}
-	if err := p.analyse(order, workers); err != nil {
+	if err := p.analyse(ctx, order, workers); err != nil {
 		return nil, err
 	}
 	return p, p.placeMeasurements()
 }
 
 // analyse analyses Q, in the given order unless that is nil.
-func (p *Problem) analyse(order []int32, workers int) (err error) {
-	if p.Order = order; order == nil {
-		if p.Order, err = chol.Dissect(p.q, p.Points, workers); err != nil {
-			return err
-		}
+func (p *Problem) analyse(ctx context.Context, order []int32, workers int) (err error) {
+	if order == nil {
+		order, err = chol.Dissect(p.q, p.Points, workers)
 	}
-	p.analysis, err = chol.AnalyseInOrder(p.q, p.Order, workers)
-	return err
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return err
+	}
+	p.Order = order
+	p.analysis, err = chol.AnalyseInOrder(p.q, order, workers)
+	return cmp.Or(err, ctx.Err())
 }
-
-const (
-	maxDegree = 1000                       // the neighbours of a vertex all meet each other in Q
-	maxTrend  = min(1<<28, math.MaxInt/64) // each coefficient takes a number for each vertex and point
-)
 
 // Serves reports whether p, a problem of the same measurements, has these very fields.
 func (p *Problem) Serves(fields []Field) bool {
@@ -110,26 +106,23 @@ func (p *Problem) Serves(fields []Field) bool {
 }
 
 // addBlocks appends the blocks of field f, and their unknowns.
-func (p *Problem) addBlocks(f, workers int) error {
+func (p *Problem) addBlocks(ctx context.Context, f, workers int) error {
 	field := &p.Fields[f]
-	for i := range field.Areas {
-		if degree := len(field.Row(i)) - 1; degree > maxDegree {
-			return fault.TooLarge("vertex %d has %d neighbours; use a mesh with at most %d", i, degree, maxDegree)
-		}
-	}
-	analysis, err := chol.Analyse(field.Pattern, field.Points, workers)
-	if err != nil {
+	first := Block{Field: field, Term: f, First: len(p.Blocks), degree: field.Whole, outer: field.Whole / 2}
+	var err error
+	if first.rings, err = powers(ctx, field.Pattern, field.Whole+min(field.Poles, 1)); err != nil {
 		return err
 	}
-	first := Block{Field: field, Term: f, First: len(p.Blocks), analysis: analysis, degree: field.Whole, outer: field.Whole / 2}
-	first.rings = powers(field.Pattern, field.Whole+min(field.Poles, 1))
+	if first.analysis, err = chol.Analyse(field.Pattern, field.Points, workers); err != nil {
+		return err
+	}
 	for pole := range 1 + field.Poles {
 		b := first
 		b.degree, b.Offset = field.Whole+min(pole, 1), len(p.Areas)
 		p.Blocks = append(p.Blocks, b)
 		p.Areas, p.Points = append(p.Areas, field.Areas...), append(p.Points, field.Points...)
 	}
-	return nil
+	return ctx.Err()
 }
 
 // placeMeasurements finds what each measurement touches.

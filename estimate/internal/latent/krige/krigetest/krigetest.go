@@ -3,6 +3,7 @@
 package krigetest
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -66,7 +67,7 @@ func Random(rng *rand.Rand, n int, terms ...Term) (*krige.Problem, krige.Prior) 
 			}
 		}
 	}
-	return must(krige.NewProblem(fields, bases, [][]float64{slices.Repeat([]float64{1}, n), Uniform(rng, n)}, nil, 1)), prior
+	return must(krige.NewProblem(context.Background(), fields, bases, [][]float64{slices.Repeat([]float64{1}, n), Uniform(rng, n)}, nil, 1)), prior
 }
 
 // A Solution describes the data under a prior.
