@@ -186,18 +186,19 @@ func TestAutoNamesBadInput(t *testing.T) {
 		estimate.AutoOptions
 	}
 	for text, spoil := range map[string]func(*call){
-		"points is nil":         func(c *call) { c.Points = nil },
-		"30 × 4":                func(c *call) { c.Points = mat.NewDense(30, 4, nil) },
-		"point 2 at (+Inf,":     func(c *call) { c.Points.(*mat.Dense).Set(2, 0, math.Inf(1)) },
-		"at one place":          func(c *call) { c.Points = mat.NewDense(30, 2, nil) },
-		"values are constant":   func(c *call) { clear(c.Values) },
-		"in At, the points":     func(c *call) { c.At = mat.NewDense(1, 3, nil) },
-		"in At, point 0":        func(c *call) { c.At = mat.NewDense(1, 2, []float64{0, math.NaN()}) },
-		"latitude":              func(c *call) { c.LonLat = true; c.Points.(*mat.Dense).Set(2, 1, 91) },
-		"Workers is -1":         func(c *call) { c.Workers = -1 },
-		"9 points are too few":  func(c *call) { c.Data, _ = surveySplit(c.Data, 9) },
-		"column 0 is constant":  func(c *call) { c.Covariates = mat.NewDense(30, 1, nil) },
-		"0 values for 30 point": func(c *call) { c.Values = nil },
+		"points is nil":          func(c *call) { c.Points = nil },
+		"30 × 4":                 func(c *call) { c.Points = mat.NewDense(30, 4, nil) },
+		"point 2 at (+Inf,":      func(c *call) { c.Points.(*mat.Dense).Set(2, 0, math.Inf(1)) },
+		"at one place":           func(c *call) { c.Points = mat.NewDense(30, 2, nil) },
+		"values are constant":    func(c *call) { clear(c.Values) },
+		"in At, the points":      func(c *call) { c.At = mat.NewDense(1, 3, nil) },
+		"in At, point 0":         func(c *call) { c.At = mat.NewDense(1, 2, []float64{0, math.NaN()}) },
+		"no mesh can span 1e+12": func(c *call) { c.At = mat.NewDense(1, 2, []float64{1e12, 0}) },
+		"latitude":               func(c *call) { c.LonLat = true; c.Points.(*mat.Dense).Set(2, 1, 91) },
+		"Workers is -1":          func(c *call) { c.Workers = -1 },
+		"9 points are too few":   func(c *call) { c.Data, _ = surveySplit(c.Data, 9) },
+		"column 0 is constant":   func(c *call) { c.Covariates = mat.NewDense(30, 1, nil) },
+		"0 values for 30 point":  func(c *call) { c.Values = nil },
 	} {
 		c := call{Data: surveyRidges(rand.New(rand.NewPCG(1, 1)), 30)}
 		spoil(&c)

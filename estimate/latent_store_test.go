@@ -96,6 +96,9 @@ func TestDamagedFitIsRefused(t *testing.T) {
 		surveyRefused(t, read(flipped), estimate.ErrInvalid, "")
 		surveyRefused(t, read(file[:at]), estimate.ErrInvalid, "cut short")
 	}
+	for length, text := range map[uint64]string{1 << 29: "cut short", 1 << 62: "claims 4611686018427387904 bytes"} {
+		surveyRefused(t, read(slices.Concat(binary.LittleEndian.AppendUint64(file[:16:16], length), file[24:])), estimate.ErrInvalid, text)
+	}
 	file[12] = 2
 	surveyRefused(t, read(file), estimate.ErrInvalid, "has version 2")
 	surveyRefused(t, read([]byte("x,y,value\n1,2,3\n")), estimate.ErrInvalid, "no stored fit")
