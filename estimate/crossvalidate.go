@@ -117,9 +117,10 @@ func (t *tally) add(ctx context.Context, fit *LatentFit, held survey.Survey) err
 		law := p.forecast.Law(r)
 		for k := range law {
 			part := &law[k]
-			if held.ErrorSD != nil && part.Forward(y) > math.Inf(-1) {
-				sd := held.ErrorSD[r] * math.Exp(part.LogSlope(y)) / part.Scale
-				part.Widen(sd * sd)
+			if held.ErrorSD != nil { // the slope is not finite at the origin of a transform, or beyond
+				if sd := held.ErrorSD[r] * math.Exp(part.LogSlope(y)) / part.Scale; !fault.NotFinite(sd * sd) {
+					part.Widen(sd * sd)
+				}
 			}
 			if held.IsBelow(r) {
 				part.Floored, part.Floor = true, max(y, part.Inverse(math.Inf(-1)))

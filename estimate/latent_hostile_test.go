@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -54,6 +55,7 @@ func TestLatentNamesBadInput(t *testing.T) {
 		"column 0 is constant":     func(c *call) { c.Covariates = mat.NewDense(30, 1, nil) },
 		"column 1 is constant":     func(c *call) { setColumn(c, func(int) float64 { return 0.7 }) },
 		"column 1 is collinear":    func(c *call) { setColumn(c, func(r int) float64 { return 1e6 - 0.3*c.Covariates.At(r, 0) }) },
+		"ErrorSD of 1e+200":        func(c *call) { c.ErrorSD = append(make([]float64, 29), 1e200) },
 		"Family is 3":              func(c *call) { c.Family = 3 },
 		"Workers is -1":            func(c *call) { c.Workers = -1 },
 		"MaxIterations is -1":      func(c *call) { c.MaxIterations = -1 },
@@ -89,6 +91,11 @@ func TestLatentRefusesWhatItCannotHold(t *testing.T) {
 	_, err = estimate.Latent(ctx, must(fem.NewMesh(rim, cells)), data, nil)
 	surveyRefused(t, err, estimate.ErrTooLarge, "vertex 1001 has 1001 neighbours")
 
+	_, err = estimate.Latent(ctx, surveyGrid(2897), data, nil)
+	surveyRefused(t, err, estimate.ErrTooLarge, "has 8392609 vertices")
+	_, err = estimate.Sum(ctx, make([]estimate.Component, 9), data, nil)
+	surveyRefused(t, err, estimate.ErrInvalid, "from 1 to 8")
+
 	_, line, _ := surveyKinks()
 	_, err = estimate.Latent(ctx, must(fem.Line([]float64{0, 0.2, 0.4, 0.5, 0.5 + 1e-13, 0.7, 0.9, 1})), line, nil)
 	surveyRefused(t, err, estimate.ErrInvalid, "use a coarser mesh")
@@ -97,6 +104,51 @@ func TestLatentRefusesWhatItCannotHold(t *testing.T) {
 		few, _ := surveySplit(data, 15)
 		_, err = estimate.CrossValidate(ctx, surveyGrid(4), few, folds, nil)
 		surveyRefused(t, err, estimate.ErrInvalid, text)
+	}
+}
+
+// A fuse is a context that is cancelled once it has been asked so many times.
+type fuse struct {
+	context.Context
+	left atomic.Int64
+}
+
+func (f *fuse) Err() error {
+	if f.left.Add(-1) < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+// Wherever a fit is cancelled, it says so, takes no further step, and can predict or is nil.
+func TestFitsCanBeCancelledAnywhere(t *testing.T) {
+	skipManyFits(t)
+	mesh, train, _ := surveyKinks()
+	train, _ = surveySplit(jumpCensor(train, 0.3), 30)
+	for name, fitWith := range map[string]func(context.Context, func(estimate.Progress)) (*estimate.LatentFit, error){
+		"Sum": func(ctx context.Context, progress func(estimate.Progress)) (*estimate.LatentFit, error) {
+			components := []estimate.Component{{Mesh: mesh}, {Mesh: jumpLine(8), Family: noise.Gaussian, Alpha: 3}}
+			return estimate.Sum(ctx, components, train, &estimate.LatentOptions{Workers: 1, Progress: progress})
+		},
+		"Auto": func(ctx context.Context, progress func(estimate.Progress)) (*estimate.LatentFit, error) {
+			return estimate.Auto(ctx, train, &estimate.AutoOptions{Workers: 1, Progress: progress})
+		},
+	} {
+		for looks := int64(0); ; looks += 1 + looks*2/3 {
+			ctx := &fuse{Context: t.Context()}
+			ctx.left.Store(looks)
+			fit, err := fitWith(ctx, func(estimate.Progress) {
+				if ctx.left.Load() < 0 {
+					t.Errorf("%s goes on after %d looks at the context", name, looks)
+				}
+			})
+			if err == nil && ctx.left.Load() >= 0 {
+				break
+			}
+			if !errors.Is(err, context.Canceled) || fit != nil && (fit.Converged || !(surveyScores(fit, train).RMSE < 1)) {
+				t.Fatalf("%s after %d looks at the context: %v\n%v", name, looks, err, fit)
+			}
+		}
 	}
 }
 

@@ -245,3 +245,28 @@ func TestSumNamesWhatItDoesNotSupport(t *testing.T) {
 		surveyRefused(t, err, estimate.ErrInvalid, text)
 	}
 }
+
+// The second mesh lacks a corner of the box of the measurements, which the first has.
+func TestSumWarnsOfAPeakThoughItsMeshesDiffer(t *testing.T) {
+	points := mat.NewDense(12, 2, nil)
+	for r, x := range []float64{0, 1, 2, 3, 4, 5, 35, 36, 37, 38, 39, 40} {
+		points.SetRow(r, []float64{x / 40, x / 40})
+	}
+	flanks := surveyOf(rand.New(rand.NewPCG(7, 1)), points, 1e-4, func(p []float64) float64 { return p[0] * (1 - p[0]) })
+	half := surveyMust(fem.NewMesh(mat.NewDense(3, 2, []float64{-0.2, -0.3, 1.3, 1.2, -0.3, 1.3}), [][3]int{{0, 1, 2}}))
+	fit := gaussianSum(t, flanks, nil, estimate.Component{Mesh: surveyGrid(25), Alpha: 3}, estimate.Component{Mesh: half})
+	if !strings.Contains(fit.String(), "far beyond the data") {
+		t.Error(fit)
+	}
+}
+
+// Without the one zero a fit has no shift, so that zero lies at the origin of its transform.
+func TestCrossValidateScoresAValueAtTheOrigin(t *testing.T) {
+	data := surveyRidges(rand.New(rand.NewPCG(1, 1)), 30)
+	floats.AddConst(-floats.Min(data.Values), data.Values)
+	data.ErrorSD = slices.Repeat([]float64{0.05}, 30)
+	scores, err := estimate.CrossValidate(t.Context(), surveyGrid(5), data, 3, &estimate.LatentOptions{Family: noise.Gaussian, Transform: &estimate.Transform{Power: 0.5}})
+	if spread := stat.StdDev(data.Values, nil); err != nil || !(scores.RMSE < spread && scores.CRPS < spread) {
+		t.Error(scores, err)
+	}
+}

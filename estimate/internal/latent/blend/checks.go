@@ -50,53 +50,50 @@ func (b Blend) Leftover() float64 {
 // measurements, with the covariates at their means.
 func (b Blend) Overshoot() (mean float64, place []float64) {
 	const far = 0.5
-	places, ok := b.inside()
-	if !ok {
-		return 0, nil
-	}
-	f, err := b.At(places, false)
-	if err != nil { // the vertices of one mesh may lie beyond another
-		return 0, nil
-	}
 	least, largest := floats.Min(b.Values), floats.Max(b.Values)
+	worst := far * (largest - least)
 	if b.Below != nil { // the truth may lie far below a limit
 		least = math.Inf(-1)
 	}
-	worst := far * (largest - floats.Min(b.Values))
-	for r := range places.Len() {
-		if m, _ := f.Law(r).Moments(); max(m-largest, least-m) > worst {
-			mean, place, worst = m, slices.Clone(places.Points.RawRowView(r)), max(m-largest, least-m)
+	places, rows := b.inside()
+	var look func(rows []int)
+	look = func(rows []int) {
+		f, err := b.At(places.Select(rows), false)
+		if err != nil && len(rows) > 1 { // the vertices of one mesh may lie beyond another
+			look(rows[:len(rows)/2])
+			look(rows[len(rows)/2:])
 		}
+		for k := 0; err == nil && k < len(rows); k++ {
+			if m, _ := f.Law(k).Moments(); max(m-largest, least-m) > worst {
+				mean, place, worst = m, mat.Row(nil, rows[k], places.Points), max(m-largest, least-m)
+			}
+		}
+	}
+	if len(rows) > 0 {
+		look(rows)
 	}
 	return mean, place
 }
 
-// inside returns the vertices of the leading fit's first mesh that lie in the box of the
-// measurements, or an even share of them if they are many.
-func (b Blend) inside() (places survey.Survey, ok bool) {
+// inside returns an even share of the vertices of the leading fit's first mesh, and the rows of
+// those that lie in the box of the measurements.
+func (b Blend) inside() (places survey.Survey, rows []int) {
 	const mostVertices = 10000
 	vertices := b.Fits[0].Fields[0].Mesh.Points()
 	n, columns := vertices.Dims()
-	var lo, hi, kept []float64
-	for c := range columns {
-		column := mat.Col(nil, c, b.Points)
-		lo, hi = append(lo, floats.Min(column)), append(hi, floats.Max(column))
-	}
-	for i := 0; i < n; i += 1 + n/mostVertices {
-		within := true
-		for c := range columns {
-			within = within && lo[c] <= vertices.At(i, c) && vertices.At(i, c) <= hi[c]
-		}
-		if within {
-			kept = append(kept, mat.Row(nil, i, vertices)...)
-		}
-	}
-	if len(kept) == 0 {
-		return places, false
-	}
-	places.Points = mat.NewDense(len(kept)/columns, columns, kept)
+	every := 1 + n/mostVertices
+	places.Points = mat.NewDense((n+every-1)/every, columns, nil)
+	places.Points.Apply(func(r, c int, _ float64) float64 { return vertices.At(r*every, c) }, places.Points)
 	for _, column := range b.Covariates {
 		places.Covariates = append(places.Covariates, slices.Repeat([]float64{stat.Mean(column, nil)}, places.Len()))
 	}
-	return places, true
+	for r := range places.Len() {
+		rows = append(rows, r)
+	}
+	for c := range columns {
+		column := mat.Col(nil, c, b.Points)
+		lo, hi := floats.Min(column), floats.Max(column)
+		rows = slices.DeleteFunc(rows, func(r int) bool { return places.Points.At(r, c) < lo || places.Points.At(r, c) > hi })
+	}
+	return places, rows
 }

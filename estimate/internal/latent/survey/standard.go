@@ -35,6 +35,9 @@ type Standard struct {
 	LogJacobian float64
 }
 
+// mostErrorVar leaves room for sums and products of a variance.
+const mostErrorVar = 1e300
+
 // Standardise returns the measurements under a transform that is defined at all of
 // them. A known error is carried over by the slope at its value.
 func (d *Design) Standardise(t warp.Transform) (Standard, error) {
@@ -50,6 +53,9 @@ func (d *Design) Standardise(t warp.Transform) (Standard, error) {
 		}
 		if d.ErrorSD != nil && d.ErrorSD[r] > 0 {
 			s.ErrorVar[r] = math.Exp(2 * (math.Log(d.ErrorSD[r]) + logSlope))
+		}
+		if s.ErrorVar[r] > mostErrorVar {
+			return s, fault.Invalid("the ErrorSD of %v at %s is too large for double precision; drop its row", d.ErrorSD[r], d.Place(r))
 		}
 	}
 	return s, nil
