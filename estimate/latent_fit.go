@@ -147,6 +147,9 @@ func newComponentFit(r *latent.Result, k int) ComponentFit {
 		fit.Ratio, fit.Angle = grain(r.Estimate).Ratio, grain(r.Estimate).Angle
 		se.Ratio = r.StdErr(func(e latent.Estimate) float64 { return grain(e).Ratio })
 		se.Angle = r.StdErr(func(e latent.Estimate) float64 { return grain(e).Near(fit.Angle).Angle })
+		if r.Fields[k].StretchAtBound() { // what is free along the wall says nothing of these
+			se.Ratio, se.Range, se.SD = math.NaN(), math.NaN(), math.NaN()
+		}
 	}
 	return fit
 }

@@ -57,6 +57,8 @@ func fieldWarning(e latent.FieldEstimate, extent latent.Extent, noiseSD float64)
 	switch {
 	case e.SD < 0.1*noiseSD:
 		return "The data show almost no field, so its range means little."
+	case e.StretchAtBound():
+		return "The stretch has run to its bound, so the data determine only its direction, and not the range or the field SD."
 	case e.Range < 3*extent.Spacing():
 		return fmt.Sprintf("The range spans under three edges of the mesh, which are about %.3g long; try a finer mesh.", extent.Spacing())
 	case e.Range > 2*extent.Diameter:

@@ -9,7 +9,10 @@
 package latent
 
 import (
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/lapfield/lapfield/estimate/internal/latent/amplitude"
 	"github.com/lapfield/lapfield/estimate/internal/latent/survey"
@@ -68,4 +71,9 @@ type FieldEstimate struct {
 	// A start ignores these.
 	Kappa, Alpha float64
 	Noise        noise.Law // with the mean zero
+}
+
+// StretchAtBound reports whether the data would have stretched the field further.
+func (e FieldEstimate) StretchAtBound() bool {
+	return floats.Norm(e.Stretch, math.Inf(1)) >= mostStretch
 }
