@@ -135,6 +135,11 @@ func TestAutoStudySatellite(t *testing.T) {
 	}
 }
 
+func TestAutoStudyTurnedSurvey(t *testing.T) {
+	data, r := surveyRidges(rand.New(rand.NewPCG(1, 7)), 80), restatement{length: 25000, angle: 1, unit: 1e6, zero: -5}
+	r.check(t, data, autoFit(t, data, nil), autoFit(t, r.data(data), nil), 0.01, map[string]float64{})
+}
+
 // Whatever the survey, there is a fit whose predictions at the data stay near them.
 func TestAutoStudyOddSurveys(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 9))

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
 
@@ -98,27 +97,6 @@ func TestAutoFindsTheTransformAndSaysSo(t *testing.T) {
 	fit := autoFit(t, autoSeries(150), nil)
 	if fit.Transform == nil || fit.Transform.Power > 0.4 || !fit.Converged || !strings.Contains(fit.String(), "The data favour, by these gains in log evidence: a transform") {
 		t.Error(fit)
-	}
-}
-
-func TestAutoDoesNotDependOnUnitsOrderOrWorkers(t *testing.T) {
-	skipManyFits(t)
-	const n = 60
-	data := autoSeries(n)
-	other := estimate.Data{Points: mat.NewDense(n, 1, nil)}
-	for r, y := range slices.Backward(data.Values) {
-		other.Values = append(other.Values, 1e6*(y-5))
-		other.Points.(*mat.Dense).Set(n-1-r, 0, 3600*(data.Points.At(r, 0)+1000))
-	}
-	fit := autoFit(t, data, &estimate.AutoOptions{Workers: 1})
-	if again := autoFit(t, data, &estimate.AutoOptions{Workers: 3}); !slices.Equal(answers(again, data), answers(fit, data)) {
-		t.Errorf("three workers give\n%v\nand one\n%v", again, fit)
-	}
-	p, q := surveyPredict(fit, data, false), surveyPredict(autoFit(t, other, nil), other, false)
-	for i := range n {
-		if mean, sd := q.Mean(n-1-i)/1e6+5, q.StdDev(n-1-i)/1e6; math.Abs(mean-p.Mean(i)) > 0.01*sd || math.Abs(sd/p.StdDev(i)-1) > 0.01 {
-			t.Fatalf("point %d is %v ± %v in one unit, and %v ± %v in another", i, p.Mean(i), p.StdDev(i), mean, sd)
-		}
 	}
 }
 

@@ -44,9 +44,7 @@ func jumpAdd(rng *rand.Rand, data estimate.Data, mesh *fem.Mesh, field sampler.F
 
 // jumpSurvey measures a field at n places, and at 400 more to test on.
 func jumpSurvey(rng *rand.Rand, mesh *fem.Mesh, field sampler.Field, n int, noiseSD float64) (train, test estimate.Data) {
-	data := surveyOf(rng, surveyPoints(rng, n+400, mesh.Dim()), noiseSD, func([]float64) float64 { return 0 })
-	jumpAdd(rng, data, mesh, field)
-	return surveySplit(data, n)
+	return surveySplit(surveyDrawn(rng, mesh, surveyPoints(rng, n+400, mesh.Dim()), noiseSD, field), n)
 }
 
 // jumpFit fits a sum that must converge, and not to the Gaussian model if it has another.

@@ -139,57 +139,6 @@ func TestLatentDependsOnTheSeedAlone(t *testing.T) {
 	}
 }
 
-// Each family sees the same survey in other units, far from the origin, and with
-// its rows reversed. The Gaussian fit also sees it turned and renumbered.
-func TestLatentDoesNotDependOnUnits(t *testing.T) {
-	rng, mesh := rand.New(rand.NewPCG(7, 7)), surveyGrid(6)
-	data := surveyField(rng, mesh, surveyModel(noise.Laplace, 5, 3, 2), surveyPoints(rng, 80, 2), 0.1)
-	data.Covariates = surveyPoints(rng, 80, 1)
-	for _, c := range []struct {
-		family                   noise.Family
-		length, angle, unit, tol float64
-	}{
-		{noise.Gaussian, 25000, 1, 1e-150, 1e-6}, {noise.Gaussian, 1e-40, 2, 1e150, 1e-6}, {noise.Laplace, 25000, 0, -1e6, 0.35},
-	} {
-		move := func(m mat.Matrix) *mat.Dense {
-			n, _ := m.Dims()
-			moved := mat.NewDense(n, 2, nil)
-			for r := range n {
-				sin, cos := math.Sincos(c.angle)
-				x, y := m.At(r, 0), m.At(r, 1)
-				moved.SetRow(n-1-r, []float64{c.length * (28 + cos*x - sin*y), c.length * (200 + sin*x + cos*y)})
-			}
-			return moved
-		}
-		var cells [][3]int
-		for i := range mesh.NumCells() {
-			cell, last := mesh.Cell(i), mesh.NumVertices()-1
-			cells = append(cells, [3]int{last - cell[0], last - cell[1], last - cell[2]})
-		}
-		other := estimate.Data{Points: move(data.Points), Covariates: mat.NewDense(80, 1, nil)}
-		for r, y := range slices.Backward(data.Values) {
-			other.Values = append(other.Values, c.unit*(y+1000))
-			other.Covariates.(*mat.Dense).Set(79-r, 0, 1e9*(data.Covariates.At(r, 0)+1e4))
-		}
-		a, b := surveyFit(t, mesh, data, c.family, 0), surveyFit(t, must(fem.NewMesh(move(mesh.Points()), cells)), other, c.family, 0)
-		p, q, size := surveyPredict(a, data, false), surveyPredict(b, other, false), math.Abs(c.unit)
-		for what, miss := range map[string]float64{
-			"κ":         b.Model.Kappa*c.length/a.Model.Kappa - 1,
-			"field SD":  b.Model.StdDev(2)/size/a.Model.StdDev(2) - 1,
-			"skewness":  b.Model.Skewness(2)*c.unit/size/max(a.Model.Skewness(2), 1e-300) - math.Ceil(min(a.Model.Skewness(2), 1)),
-			"noise SD":  b.NoiseSD/size/a.NoiseSD - 1,
-			"slope":     (b.Coefficients[1]*1e9/c.unit - a.Coefficients[1]) / a.CoefficientStdErr[1],
-			"its error": b.CoefficientStdErr[1]*1e9/size/a.CoefficientStdErr[1] - 1,
-			"mean":      (q.Mean(79)/c.unit - 1000 - p.Mean(0)) / p.StdDev(0),
-			"SD":        q.StdDev(79)/size/p.StdDev(0) - 1,
-		} {
-			if !(math.Abs(miss) < c.tol) {
-				t.Errorf("%+v: the %s is off by %v", c, what, miss)
-			}
-		}
-	}
-}
-
 func TestLatentStopsEarlyWithItsBestFit(t *testing.T) {
 	mesh, train, test := surveyKinks()
 	last := surveyKinksFit().Iterations

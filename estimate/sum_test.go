@@ -25,17 +25,14 @@ import (
 func surveyDrawn(rng *rand.Rand, mesh *fem.Mesh, points *mat.Dense, noiseSD float64, fields ...sampler.Field) estimate.Data {
 	data := surveyOf(rng, points, noiseSD, func([]float64) float64 { return 0 })
 	for _, f := range fields {
-		x := must(must(f.Sampler(mesh, &sampler.Options{Seed: rng.Uint64()})).Draw(nil, 0))
-		must(mesh.Basis(points)).MulVecTo(data.Values, false, x)
+		jumpAdd(rng, data, mesh, f)
 	}
 	return data
 }
 
 // gaussianField returns a field with the SD 1.
 func gaussianField(dim int, alpha, length float64) sampler.Field {
-	m := sampler.Model{Kappa: math.Sqrt(8*alpha-4*float64(dim)) / length, Alpha: alpha, Noise: noise.Law{Family: noise.Gaussian, Tau: 1, Sigma: 1}}
-	m.Noise.Sigma /= m.StdDev(dim)
-	return sampler.Field{Model: m}
+	return jumpField(dim, noise.Gaussian, alpha, math.Sqrt(8*alpha-4*float64(dim))/length, 1, 1)
 }
 
 func within(t *testing.T, what string, got, stdErr, want, widest float64) {
@@ -77,7 +74,7 @@ func TestAmplitudeFollowsTheData(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it has many parameters")
 	}
-	mesh := must(fem.Line(floats.Span(make([]float64, 500), -0.05, 1.05)))
+	mesh := jumpLine(500)
 	for _, swing := range []float64{0, 1} {
 		rng, field := rand.New(rand.NewPCG(3, 1)), gaussianField(1, 2, 0.02)
 		var want []float64
@@ -202,6 +199,13 @@ func TestLatentSaysWhenItCannotBeTrusted(t *testing.T) {
 	flanks := surveyOf(rng, mat.NewDense(12, 1, []float64{0, 1, 2, 3, 4, 5, 35, 36, 37, 38, 39, 40}), 0.1, func(p []float64) float64 { return p[0] * (40 - p[0]) })
 	line := must(fem.Line(floats.Span(make([]float64, 61), -10, 50)))
 	if fit := surveyFit(t, line, flanks, noise.Gaussian, 0); !strings.Contains(fit.String(), "far beyond the data") {
+		t.Error(fit)
+	}
+
+	// Ridges that never end have no ratio.
+	ridges := surveyOf(rng, surveyPoints(rng, 90, 2), 0.05, func(p []float64) float64 { return math.Sin(9 * p[0]) })
+	if fit := gaussianSum(t, ridges, nil, estimate.Component{Mesh: surveyGrid(12), Terms: estimate.Anisotropy}); !strings.Contains(fit.String(), "run to its bound") ||
+		!math.IsNaN(fit.Components[0].StdErr.Ratio) {
 		t.Error(fit)
 	}
 }
