@@ -34,7 +34,7 @@ func (r restatement) mesh(m *fem.Mesh) *fem.Mesh {
 		cell, last := m.Cell(i), m.NumVertices()-1
 		cells = append(cells, [3]int{last - cell[0], last - cell[1], last - cell[2]})
 	}
-	return surveyMust(fem.NewMesh(r.points(m.Points()), cells))
+	return must(fem.NewMesh(r.points(m.Points()), cells))
 }
 
 // covariateUnit multiplies the one covariate of a restatement.

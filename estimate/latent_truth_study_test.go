@@ -28,8 +28,8 @@ func surveyTruthCRPS(rng *rand.Rand, mesh *fem.Mesh, model sampler.Model, noiseS
 		return krige.Rows{Basis: must(mesh.Basis(data.Points)).RawMatrix(), Design: [][]float64{slices.Repeat([]float64{1}, len(data.Values))}}
 	}
 	k, areas, law, given := mesh.K(model.Kappa), mesh.Areas(), model.Noise, rows(train)
-	field := krige.Field{Mesh: mesh, Pattern: operator.PatternOf(k), Areas: areas, Points: surveyMust(chol.Points(mesh.Points(), len(areas))), Whole: 2}
-	problem := surveyMust(krige.NewProblem(context.Background(), []krige.Field{field}, []*blas.SparseMatrix{given.Basis}, given.Design, nil, 1))
+	field := krige.Field{Mesh: mesh, Pattern: operator.PatternOf(k), Areas: areas, Points: must(chol.Points(mesh.Points(), len(areas))), Whole: 2}
+	problem := must(krige.NewProblem(context.Background(), []krige.Field{field}, []*blas.SparseMatrix{given.Basis}, given.Design, nil, 1))
 	target := &gibbs.Target{Prior: krige.Prior{
 		K: [][]float64{k.RawMatrix().Data}, Mean: make([]float64, len(areas)), Var: areas,
 		Values: train.Values, Noise: slices.Repeat([]float64{noiseSD * noiseSD}, given.Len()), NoiseSD: noiseSD,

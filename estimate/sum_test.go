@@ -257,7 +257,7 @@ func TestSumWarnsOfAPeakThoughItsMeshesDiffer(t *testing.T) {
 		points.SetRow(r, []float64{x / 40, x / 40})
 	}
 	flanks := surveyOf(rand.New(rand.NewPCG(7, 1)), points, 1e-4, func(p []float64) float64 { return p[0] * (1 - p[0]) })
-	half := surveyMust(fem.NewMesh(mat.NewDense(3, 2, []float64{-0.2, -0.3, 1.3, 1.2, -0.3, 1.3}), [][3]int{{0, 1, 2}}))
+	half := must(fem.NewMesh(mat.NewDense(3, 2, []float64{-0.2, -0.3, 1.3, 1.2, -0.3, 1.3}), [][3]int{{0, 1, 2}}))
 	fit := gaussianSum(t, flanks, nil, estimate.Component{Mesh: surveyGrid(25), Alpha: 3}, estimate.Component{Mesh: half})
 	if !strings.Contains(fit.String(), "far beyond the data") {
 		t.Error(fit)
