@@ -43,7 +43,7 @@ func (w *Whitener) About(ctx context.Context, k float64, terms []float64) (*Whit
 	if err != nil {
 		return nil, err
 	}
-	if out.anchor, err = out.differentiate(k, terms, traces); err != nil {
+	if out.anchor, err = out.differentiate(ctx, k, terms, traces); err != nil {
 		return nil, err
 	}
 	out.anchor.weights = w.op.Weights(terms)

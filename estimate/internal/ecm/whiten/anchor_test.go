@@ -1,6 +1,8 @@
 package whiten
 
 import (
+	"context"
+	"errors"
 	"math"
 	"slices"
 	"testing"
@@ -27,11 +29,7 @@ func about(t *testing.T, mesh *fem.Mesh, opts Options, k float64, terms []float6
 	if len(terms) == 4 {
 		drift = operator.Axes(2)
 	}
-	opts.Workers = 1
-	w := New(must(operator.NewDrifting(mesh, operator.Axes(2), drift, opts.Cropped)), opts)
-	if err := w.Load([][]float64{spectral.Normals(mesh.NumVertices(), 1)}); err != nil {
-		t.Fatal(err)
-	}
+	w := loadOn(t, must(operator.NewDrifting(mesh, operator.Axes(2), drift, opts.Cropped)), opts, spectral.Normals(mesh.NumVertices(), 1))
 	return must(w.About(t.Context(), k, terms))
 }
 
@@ -98,6 +96,29 @@ func TestImagesFollowTheTerms(t *testing.T) {
 					t.Errorf("p = %v, case %d: the derivative by term %d is off by %.1e", c.p, i, j, miss)
 				}
 			}
+		}
+	}
+}
+
+// lapsing is a context that is cancelled once it has been asked so many times.
+type lapsing struct {
+	context.Context
+	left int
+}
+
+func (c *lapsing) Err() error {
+	if c.left--; c.left < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestAnAnchorStopsBetweenItsFactors(t *testing.T) {
+	terms := []float64{0.4, -0.3}
+	w := about(t, spectral.Square(t, 9, 0.2), Options{Power: 1, Cropped: true}, 0.07, terms)
+	for left := range 5 { // at the start, and before and after each of two factors
+		if _, err := w.About(&lapsing{t.Context(), left}, 0.07, terms); !errors.Is(err, context.Canceled) {
+			t.Errorf("cancelled after %d checks: %v", left, err)
 		}
 	}
 }
@@ -170,12 +191,10 @@ func compareTiles(t *testing.T, name string, mesh *fem.Mesh, opts Options, k flo
 	build := func(mesh *fem.Mesh) (*operator.Operator, error) {
 		return operator.NewDrifting(mesh, span, span, opts.Cropped)
 	}
-	opts.Workers = 1
 	var results [2][]float64
 	var traces [2]*mat.SymDense
 	for i, op := range []*operator.Operator{must(operator.Tiled(mesh, build)), must(build(mesh))} {
-		w, terms := New(op, opts), terms[:op.Len()]
-		must(0, w.Load([][]float64{spectral.Normals(mesh.NumVertices(), 1)}))
+		w, terms := loadOn(t, op, opts, spectral.Normals(mesh.NumVertices(), 1)), terms[:op.Len()]
 		w = must(w.About(t.Context(), k, terms))
 		if i == 0 && len(w.corners.parts) < 2 {
 			t.Errorf("%s: nothing was extrapolated", name)

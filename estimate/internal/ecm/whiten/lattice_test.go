@@ -24,14 +24,12 @@ func TestALatticeIsWhitenedAsFactorsWouldDoIt(t *testing.T) {
 		mask := make([]bool, n)
 		mask[1], mask[2] = true, true
 		for o, opts := range []Options{{}, {Power: 2, Cropped: true}, {Power: 1.25, Mask: mask}, {Cropped: true}} {
-			opts.Workers = 1
 			full, op := must(operator.New(mesh, nil)), operator.Bare(mesh)
 			if opts.Mask != nil {
 				op = full
 			}
-			x, got, want := spectral.Normals(n, 1), New(op, opts), New(full, opts)
-			must(0, got.Load([][]float64{slices.Clone(x)}))
-			must(0, want.Load([][]float64{x}))
+			x := spectral.Normals(n, 1)
+			got, want := loadOn(t, op, opts, x), loadOn(t, full, opts, x)
 			want.solver, want.spectral = must(want.newFactored()), nil
 			want.ladder.Solver, want.ladder.Whole = want.solver, !want.Fractional()
 			same := func(name string, got, want []float64, tol float64) {

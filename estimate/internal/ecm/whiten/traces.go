@@ -1,6 +1,8 @@
 package whiten
 
 import (
+	"cmp"
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -25,7 +27,7 @@ const (
 
 // differentiate returns ℓ and its derivatives at k, where the whitener has the entries of
 // the terms. It finds the traces unless they are given.
-func (w *Whitener) differentiate(k float64, terms []float64, traces *mat.SymDense) (*anchor, error) {
+func (w *Whitener) differentiate(ctx context.Context, k float64, terms []float64, traces *mat.SymDense) (*anchor, error) {
 	pieces, err := w.pieces(k, terms)
 	if err != nil {
 		return nil, err
@@ -44,7 +46,7 @@ func (w *Whitener) differentiate(k float64, terms []float64, traces *mat.SymDens
 		if i == len(pieces)-1 {
 			part.traces = sought
 		}
-		coupling, err := p.addCoupling(part, k, terms)
+		coupling, err := p.addCoupling(ctx, part, k, terms)
 		if err != nil {
 			return nil, err
 		}
@@ -70,11 +72,14 @@ type derivatives struct {
 }
 
 // addCoupling returns the coupling, and adds its derivatives.
-func (w *Whitener) addCoupling(d derivatives, k float64, terms []float64) (float64, error) {
+func (w *Whitener) addCoupling(ctx context.Context, d derivatives, k float64, terms []float64) (float64, error) {
 	p, diagonal := w.newProber(terms), make([]float64, len(w.areas))
 	coupling, err := w.coupling(k, func(pinned []bool) (float64, error) {
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
 		full, err := logDet(p.solver, k, pinned)
-		if err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return 0, err
 		}
 		for i := range diagonal {

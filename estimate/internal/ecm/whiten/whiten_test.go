@@ -15,16 +15,17 @@ import (
 
 func load(t *testing.T, mesh *fem.Mesh, opts Options, x []float64) *Whitener {
 	t.Helper()
+	return loadOn(t, must(operator.New(mesh, nil)), opts, x)
+}
+
+func loadOn(t *testing.T, op *operator.Operator, opts Options, x []float64) *Whitener {
+	t.Helper()
 	opts.Workers = 1
-	op, err := operator.New(mesh, nil)
-	if err != nil {
+	w := New(op, opts)
+	if err := w.Load([][]float64{slices.Clone(x)}); err != nil {
 		t.Fatal(err)
 	}
-	o := New(op, opts)
-	if err := o.Load([][]float64{slices.Clone(x)}); err != nil {
-		t.Fatal(err)
-	}
-	return o
+	return w
 }
 
 func image(t *testing.T, o *Whitener, k, p float64, terms ...float64) Image {
