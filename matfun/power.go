@@ -28,7 +28,8 @@ const (
 	// Poles replaces the power by a near-best rational function, and keeps one
 	// Cholesky factor for each of its log(4/Tol)·log(16ρ)/2π² real poles. A vector
 	// then costs one solve with each. It is the route for many vectors. Factors
-	// beyond 4 GiB in all are not kept, but computed again for each vector.
+	// beyond 4 GiB in all (512 MiB on a 32-bit machine) are not kept, but computed
+	// again for each vector.
 	Poles = Route(power.Poles)
 
 	// Lanczos evaluates the contour integral of Hale, Higham and Trefethen in one
@@ -59,13 +60,14 @@ type Power struct {
 //
 // A whole p is exact, by products with k or solves with its factor. For any other,
 // and on the route [Lanczos], the error of a result y is at most opts.Tol·‖y‖ in the
-// norm ‖y‖² = yᵀCy, for a Tol from 1e-13 to 1. Rounding adds what it adds to a solve
-// or to p products with k. Unless k is diagonally dominant, it is factored once on
-// either route, to prove a bound on its spectrum.
+// norm ‖y‖² = yᵀCy, for a Tol of at least 1e-13 and below 1. Rounding adds what it
+// adds to a solve or to p products with k. Unless k is clearly diagonally dominant, it
+// is factored on either route, to prove a bound on its spectrum.
 //
 // The error is a [*PivotError] if k is indefinite; [ErrInvalid] if it is
 // unsymmetric, not finite or singular to rounding, or if an area is not positive;
-// [ErrTooLarge] for |p| > 100; and [ErrNotConverged] if Tol is out of reach.
+// [ErrTooLarge] for |p| > 100; and [ErrNotConverged] if Tol is out of reach, as it is
+// for a fractional p where the eigenvalues span a ratio above 1e24, or 9e12 by [Lanczos].
 func NewPower(k *sparse.CSR, areas []float64, p float64, opts *Options) (*Power, error) {
 	if opts == nil {
 		opts = &Options{}

@@ -251,7 +251,7 @@ func TestNewPowerRefuses(t *testing.T) {
 		{k, []float64{1, 0}, 1, matfun.Options{}, matfun.ErrInvalid, "area 1 is 0"},
 		{k, []float64{math.Inf(1), 1}, 1, matfun.Options{}, matfun.ErrInvalid, "area 0 is +Inf"},
 		{k, []float64{1, 1e-310}, 0.5, matfun.Options{}, matfun.ErrInvalid, "overflows"},
-		{k, []float64{1, 1e-40}, -0.5, matfun.Options{}, matfun.ErrNotConverged, "spectrum"},
+		{k, []float64{1, 1e-40}, -0.5, matfun.Options{}, matfun.ErrNotConverged, "allows 1e+24"},
 		{k, ones, math.NaN(), matfun.Options{}, matfun.ErrInvalid, "NaN"},
 		{k, ones, math.Inf(-1), matfun.Options{}, matfun.ErrInvalid, "-Inf"},
 		{k, ones, 100.5, matfun.Options{}, matfun.ErrTooLarge, "100.5"},

@@ -34,6 +34,12 @@ type lanczos struct {
 }
 
 func newLanczos(sys *system, matrix func() *matrix, p, tol float64) (*lanczos, error) {
+	// Rounding moves every eigenvalue of T by the roundoff times the highest, which the bound
+	// on the error does not see. A factor is not harmed so by a few tiny cells.
+	if ratio := sys.upper / sys.Lower; roundoff*ratio > maxDrift && (p < 0 || p != math.Ceil(p)) {
+		return nil, fault.New(fault.ErrNotConverged, "the ends of the spectrum have a ratio of up to %.3g, and Lanczos loses "+
+			"the lower in rounding beyond %.0g; take the route Poles", ratio, maxDrift/roundoff)
+	}
 	l := &lanczos{matrix: matrix, tol: tol, whole: int(math.Ceil(p)), lower: sys.Lower, limit: maxSteps}
 	if p == math.Ceil(p) {
 		return l, nil

@@ -1,6 +1,7 @@
 package power
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"testing"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/lapfield/lapfield/fem"
 	"github.com/lapfield/lapfield/internal/algebra/chol"
+	"github.com/lapfield/lapfield/internal/plumbing/fault"
 )
 
 // diagonalPencil returns a pencil with the given eigenvalues.
@@ -34,6 +36,25 @@ func TestBoundsHoldTheSpectrum(t *testing.T) {
 		err := sys.bound()
 		if err != nil || sys.Lower > c.lowest || sys.Lower < c.lowest/4 || sys.upper < c.highest || sys.upper > 2*c.highest {
 			t.Errorf("%s: [%v, %v] for [%v, %v]: %v", name, sys.Lower, sys.upper, c.lowest, c.highest, err)
+		}
+	}
+}
+
+// The pencil is diagonal, so its factors are exact however wide its spectrum is.
+func TestAWideSpectrumIsRightOrRefused(t *testing.T) {
+	for _, top := range []float64{1e16, 9e23} {
+		pencil := diagonalPencil(1, 3, 1e3, top/7, top)
+		for _, p := range []float64{-1, -0.5, 0.5} {
+			got, want := applied(t, newOperator(t, pencil, p, Poles), pencil.Areas, 1), slices.Clone(pencil.K)
+			for i := range want {
+				want[i] = math.Pow(want[i], p)
+			}
+			if !(worstRatio(got, want) <= DefaultTol) {
+				t.Errorf("p = %v: got %v, want %v", p, got, want)
+			}
+			if _, err := New(pencil, p, Options{Route: Lanczos}); !errors.Is(err, fault.ErrNotConverged) {
+				t.Errorf("p = %v up to %g, by Lanczos: %v", p, top, err)
+			}
 		}
 	}
 }

@@ -28,9 +28,9 @@ func (c Contour) At(lambda float64) float64 {
 // by the trapezoid rule on the middle circle of an annulus that dn² maps onto
 // the plane, slit along the negative axis and along [√lo, √hi].
 func NewContour(p, lo, hi, tol float64) (Contour, error) {
-	ratio := max(hi/lo, minRatio)
-	if !(ratio <= MaxRatio) {
-		return nil, unreachable(p, lo, hi, tol)
+	ratio, err := span(lo, hi)
+	if err != nil {
+		return nil, err
 	}
 	// The error with n nodes is near 4·exp(−2π²n/(log ratio + 6)).
 	first := 1 + int(math.Log(4/tol)*(math.Log(ratio)+6)/(2*math.Pi*math.Pi))
@@ -42,7 +42,7 @@ func NewContour(p, lo, hi, tol float64) (Contour, error) {
 			return c, nil
 		}
 	}
-	return nil, unreachable(p, lo, hi, tol)
+	return nil, unreachable(ratio)
 }
 
 // trapezoid returns the rule with n nodes for [1, ratio].

@@ -6,9 +6,9 @@ import "math"
 // 0 < lo ≤ hi. It takes about log(4/tol)·log(16 hi/lo)/2π² steps. Every shift
 // exceeds −lo, and is positive if p > −1.
 func Power(p, lo, hi, tol float64) (Product, error) {
-	ratio := max(hi/lo, minRatio)
-	if !(ratio <= MaxRatio) {
-		return Product{}, unreachable(p, lo, hi, tol)
+	ratio, err := span(lo, hi)
+	if err != nil {
+		return Product{}, err
 	}
 	first := int(max(0, (coefficients(p, ratio, tol)-1)/2))
 	for degree := first; degree <= first+3; degree++ {
@@ -17,7 +17,7 @@ func Power(p, lo, hi, tol float64) (Product, error) {
 			return r.stretch(p, lo), nil
 		}
 	}
-	return Product{}, unreachable(p, lo, hi, tol)
+	return Product{}, unreachable(ratio)
 }
 
 // Stieltjes returns a sum near λ^(−p) on [1, ratio], for p from 0.01 to 0.99, whose

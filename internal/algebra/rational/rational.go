@@ -82,7 +82,15 @@ func samples(ratio float64, swings int) []float64 {
 	return append(zolotarev(ratio, density*swings), 1, ratio)
 }
 
-func unreachable(p, lo, hi, tol float64) error {
-	return fault.New(fault.ErrNotConverged,
-		"the power %g cannot be approximated to %g on a spectrum from %g to %g; raise Tol", p, tol, lo, hi)
+// span returns the ratio of the ends of an interval that holds [lo, hi].
+func span(lo, hi float64) (float64, error) {
+	if !(hi/lo <= MaxRatio) {
+		return 0, fault.New(fault.ErrNotConverged, "the ends of the spectrum have a ratio of up to %.3g, and a fractional power allows %g; "+
+			"raise κ or coarsen the smallest cells", hi/lo, MaxRatio)
+	}
+	return max(hi/lo, minRatio), nil
+}
+
+func unreachable(ratio float64) error {
+	return fault.New(fault.ErrNotConverged, "the power cannot be approximated to Tol on a spectrum whose ends have the ratio %.3g; raise Tol", ratio)
 }
