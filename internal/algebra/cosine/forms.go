@@ -24,7 +24,9 @@ type forms struct {
 	basis *Basis
 	team  Team
 	rows  *blas.SparseMatrix // nil for the identity
-	value []float64
+
+	value, size []float64 // of each form, and what that would be if no terms cancelled
+	places      [][3]int  // scratch
 }
 
 // Forms returns φᵀMφ for each row φ, where M is the operator of [NewPower] and p < 0.
@@ -62,27 +64,33 @@ func (f *forms) band(x []float64, sides [3]int) []float64 {
 	return x
 }
 
-// sumBands takes one band for each way in which two vertices of a row lie apart. It
-// reports whether the forms have kept their digits.
+// sumBands takes one band for each box that two vertices of a row can span, and holds as
+// many at a time as take the memory of the rows. It reports whether the forms have kept
+// their digits.
 func (f *forms) sumBands(ctx context.Context, gain []float64) (ok bool, err error) {
-	f.value = make([]float64, f.rows.I)
-	band, sizes := huge.Make[float64](len(gain)), make([]float64, f.rows.I)
-	for wanted, known := [][3]int{{}}, map[[3]int]bool{{}: true}; len(wanted) > 0; wanted = wanted[1:] {
-		if err := ctx.Err(); err != nil {
-			return false, err
-		}
-		copy(band, gain)
-		f.band(band, wanted[0])
-		f.eachPair(func(row, low int, sides [3]int, weight float64) {
-			if sides == wanted[0] {
-				f.value[row] += weight * band[low]
-				sizes[row] += math.Abs(weight * band[low])
-			} else if wanted[0] == [3]int{} && !known[sides] { // the first pass finds the others
-				wanted, known[sides] = append(wanted, sides), true
+	f.value, f.size = make([]float64, f.rows.I), make([]float64, f.rows.I)
+	reach := f.reach()
+	boxes := reach[0] * reach[1] * reach[2]
+	bands := make([][]float64, 1+2*(len(f.rows.Ind)/len(gain)))
+	for first := 0; first < boxes; first += len(bands) {
+		bands = bands[:min(len(bands), boxes-first)]
+		for i := range bands {
+			if err := ctx.Err(); err != nil {
+				return false, err
 			}
-		})
+			box := first + i
+			bands[i] = huge.Resize(bands[i], len(gain))
+			copy(bands[i], gain)
+			f.band(bands[i], [3]int{box % reach[0], box / reach[0] % reach[1], box / reach[0] / reach[1]})
+		}
+		for row := range f.rows.I {
+			if err := ctx.Err(); err != nil {
+				return false, err
+			}
+			f.addPairs(row, reach, bands, first)
+		}
 	}
-	for row, size := range sizes {
+	for row, size := range f.size {
 		if !(size <= maxLoss*f.value[row]) {
 			return false, nil
 		}
@@ -90,26 +98,50 @@ func (f *forms) sumBands(ctx context.Context, gain []float64) (ok bool, err erro
 	return true, nil
 }
 
-// eachPair visits each two entries of a row, with the lowest vertex and the sides of
-// the box that they span, and their weight in the form.
-func (f *forms) eachPair(visit func(row, low int, sides [3]int, weight float64)) {
-	nx, ny := len(f.basis.spectrum[0]), len(f.basis.spectrum[1])
-	var places [][3]int
+// reach returns the most coordinates that a row spans on each axis.
+func (f *forms) reach() [3]int {
+	reach := [3]int{1, 1, 1}
 	for row := range f.rows.I {
-		from, to := f.rows.Indptr[row], f.rows.Indptr[row+1]
-		values := f.rows.Data[from:to]
-		places = places[:0]
-		for i, v := range f.rows.Ind[from:to] {
-			a := f.basis.lattice.Place(v)
-			visit(row, v, [3]int{}, values[i]*values[i])
-			for j, b := range places {
-				var low, sides [3]int
-				for k := range sides {
-					low[k], sides[k] = min(a[k], b[k]), max(a[k]-b[k], b[k]-a[k])
-				}
-				visit(row, low[0]+nx*(low[1]+ny*low[2]), sides, 2*values[i]*values[j])
+		low, high := [3]int{math.MaxInt, math.MaxInt, math.MaxInt}, [3]int{}
+		for _, place := range f.placesOf(row) {
+			for a, i := range place {
+				low[a], high[a] = min(low[a], i), max(high[a], i)
+				reach[a] = max(reach[a], high[a]-low[a]+1)
 			}
-			places = append(places, a)
 		}
 	}
+	return reach
+}
+
+// placesOf returns those of the vertices of a row, until the next call.
+func (f *forms) placesOf(row int) [][3]int {
+	f.places = f.places[:0]
+	for _, v := range f.rows.Ind[f.rows.Indptr[row]:f.rows.Indptr[row+1]] {
+		f.places = append(f.places, f.basis.lattice.Place(v))
+	}
+	return f.places
+}
+
+// addPairs adds the term of any two entries of a row whose box is among the bands. Boxes
+// are numbered by their sides, as the vertices of a lattice of the size reach are.
+func (f *forms) addPairs(row int, reach [3]int, bands [][]float64, first int) {
+	nx, ny := len(f.basis.spectrum[0]), len(f.basis.spectrum[1])
+	places, phi := f.placesOf(row), f.rows.Data[f.rows.Indptr[row]:]
+	var value, size float64
+	for i, a := range places {
+		for j, b := range places[:i+1] {
+			x, y, z := min(a[0], b[0]), min(a[1], b[1]), min(a[2], b[2])
+			box := a[0] + b[0] - 2*x + reach[0]*(a[1]+b[1]-2*y+reach[1]*(a[2]+b[2]-2*z))
+			if box < first || box >= first+len(bands) {
+				continue
+			}
+			term := phi[i] * phi[j] * bands[box-first][x+nx*(y+ny*z)]
+			if j < i {
+				term *= 2
+			}
+			value, size = value+term, size+math.Abs(term)
+		}
+	}
+	f.value[row] += value
+	f.size[row] += size
 }
