@@ -10,6 +10,7 @@ import (
 
 	"github.com/lapfield/lapfield/fem"
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
+	"github.com/lapfield/lapfield/internal/plumbing/huge"
 )
 
 // maxReadout is the number of entries that fill the memory of an ensemble's blocks.
@@ -50,23 +51,35 @@ func (n Nesting) matrix(mesh *fem.Mesh) *blas.SparseMatrix {
 	return b
 }
 
-// product returns a·b, with its rows unsorted, unless that passes maxReadout.
+// product returns a·b, with its rows unsorted, unless that passes maxReadout. It counts
+// first, so that it takes no more memory than the result.
 func product(a, b *blas.SparseMatrix) (*blas.SparseMatrix, error) {
-	c := &blas.SparseMatrix{I: a.I, J: b.J, Indptr: make([]int, 1, a.I+1)}
+	count, seen := 0, make([]int, b.J) // one more than the latest row that has each column
+	for i := range a.I {
+		for _, k := range a.Ind[a.Indptr[i]:a.Indptr[i+1]] {
+			for _, j := range b.Ind[b.Indptr[k]:b.Indptr[k+1]] {
+				if seen[j] <= i {
+					seen[j], count = i+1, count+1
+				}
+			}
+		}
+		if count > maxReadout {
+			return nil, fault.TooLarge("sampler: the nestings need a matrix of over %d entries; nest less, or ask for fewer points with At", maxReadout)
+		}
+	}
+	c := &blas.SparseMatrix{I: a.I, J: b.J, Indptr: make([]int, a.I+1), Ind: huge.Make[int](count)[:0], Data: huge.Make[float64](count)}
 	place := slices.Repeat([]int{-1}, b.J) // of each column's latest entry
 	for i := range a.I {
 		for k := a.Indptr[i]; k < a.Indptr[i+1]; k++ {
 			for l := b.Indptr[a.Ind[k]]; l < b.Indptr[a.Ind[k]+1]; l++ {
 				j := b.Ind[l]
 				if place[j] < c.Indptr[i] {
-					place[j], c.Ind, c.Data = len(c.Ind), append(c.Ind, j), append(c.Data, 0)
+					place[j], c.Ind = len(c.Ind), append(c.Ind, j)
 				}
 				c.Data[place[j]] += a.Data[k] * b.Data[l]
 			}
 		}
-		if c.Indptr = append(c.Indptr, len(c.Ind)); len(c.Ind) > maxReadout {
-			return nil, fault.TooLarge("sampler: the nestings need a matrix of over %d entries; nest less, or ask for fewer points with At", maxReadout)
-		}
+		c.Indptr[i+1] = len(c.Ind)
 	}
 	return c, nil
 }
