@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/internal/algebra/cosine"
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
 	"github.com/lapfield/lapfield/internal/plumbing/parallel"
 	"github.com/lapfield/lapfield/internal/random/stream"
@@ -203,22 +204,33 @@ func (s *Series) Project(dst []float64, mesh *fem.Mesh) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	areas := mesh.Areas()
-	operator, err := matfun.NewPower(mesh.K(s.model.Kappa), areas, -s.model.Alpha/2,
-		&matfun.Options{Points: mesh.Points(), Workers: s.workers})
-	if err != nil {
-		return nil, fmt.Errorf("sampler: %w", err)
-	}
 	load, err := s.load(mesh)
-	if err != nil {
-		return nil, fmt.Errorf("sampler: %w", err)
+	if err == nil {
+		err = s.spread(dst, load, mesh)
 	}
-	floats.Div(load, areas)
-	if dst, err = operator.Apply(dst, load); err != nil {
+	if err != nil {
 		return nil, fmt.Errorf("sampler: %w", err)
 	}
 	floats.AddConst(s.level, dst)
 	return finiteField(dst)
+}
+
+// spread sets dst to (C⁻¹K)^(−α/2) C⁻¹ times a load, which it overwrites.
+func (s *Series) spread(dst, load []float64, mesh *fem.Mesh) error {
+	if m := (Field{Model: s.model}).on(mesh).latticePower(); m != nil {
+		m.Apply(load, make(cosine.Team, s.workers))
+		copy(dst, load)
+		return nil
+	}
+	areas := mesh.Areas()
+	operator, err := matfun.NewPower(mesh.K(s.model.Kappa), areas, -s.model.Alpha/2,
+		&matfun.Options{Points: mesh.Points(), Workers: s.workers})
+	if err != nil {
+		return err
+	}
+	floats.Div(load, areas)
+	_, err = operator.Apply(dst, load)
+	return err
 }
 
 // load returns Σ J_k φ_i(s_k) for each vertex i.
