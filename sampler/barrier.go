@@ -2,12 +2,16 @@ package sampler
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"runtime"
 	"slices"
 
 	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/internal/algebra/chol"
+	"github.com/lapfield/lapfield/internal/algebra/lattice"
 	"github.com/lapfield/lapfield/internal/matern"
+	"github.com/lapfield/lapfield/internal/plumbing/fault"
 	"github.com/lapfield/lapfield/noise"
 )
 
@@ -40,44 +44,67 @@ func obstruct(mesh *fem.Mesh, h []fem.Tensor, barrier []bool) []fem.Tensor {
 // thicken returns the barrier, widened wherever it is only one vertex thick. A cell
 // conducts if any corner does, so such a vertex would join its two sides.
 func thicken(mesh *fem.Mesh, barrier []bool) []bool {
-	wider := make([]bool, mesh.NumVertices())
-	shores := map[int][][]int{} // at a vertex of the barrier, the open corners of each of its cells
-	for c := range mesh.NumCells() {
-		cell := mesh.Cell(c)
-		var open []int
-		if isClosed := func(v int) bool { return at(barrier, v) }; slices.ContainsFunc(cell, isClosed) {
-			open = slices.DeleteFunc(append(open, cell...), isClosed)
+	around, neighbours := surroundings(mesh)
+	isClosed, wider := func(v int) bool { return at(barrier, v) }, make([]bool, mesh.NumVertices())
+	for v := range wider {
+		if !isClosed(v) {
+			continue
 		}
-		for _, v := range cell {
-			if wider[v] = at(barrier, v); wider[v] && len(open) > 0 {
-				shores[v] = append(shores[v], open)
-			}
-		}
-	}
-	for _, shore := range shores {
-		if !isConnected(shore) {
-			for _, v := range slices.Concat(shore...) {
-				wider[v] = true
+		wider[v] = true
+		if shore := slices.DeleteFunc(around(nil, v), isClosed); !isConnected(shore, neighbours) {
+			for _, u := range shore {
+				wider[u] = true
 			}
 		}
 	}
 	return wider
 }
 
-// isConnected reports whether shared members join a few sets into one.
-func isConnected(sets [][]int) bool {
-	reached, left := slices.Clone(sets[0]), slices.Clone(sets[1:])
-	for len(left) > 0 {
-		next := slices.IndexFunc(left, func(set []int) bool {
-			return slices.ContainsFunc(set, func(v int) bool { return slices.Contains(reached, v) })
-		})
-		if next < 0 {
-			return false
-		}
-		reached = append(reached, left[next]...)
-		left = slices.Delete(left, next, next+1)
+// An adjacency appends to dst some vertices near v.
+type adjacency func(dst []int, v int) []int
+
+// surroundings gives the vertices that share a cell with a vertex, and those that share an
+// edge. On a lattice it ignores the cuts, so that a wall may follow any diagonal.
+func surroundings(mesh *fem.Mesh) (around, neighbours adjacency) {
+	if l := lattice.Of(mesh.Points()); l != nil {
+		return l.Around, l.Neighbours
 	}
-	return true
+	cells := cellPattern(mesh)
+	around = func(dst []int, v int) []int { return append(dst, cells.Row(v)...) }
+	return around, around
+}
+
+// isConnected reports whether the edges among a few vertices join them all.
+func isConnected(vertices []int, neighbours adjacency) bool {
+	left := slices.Clone(vertices)
+	for next := slices.Clone(left[:min(1, len(left))]); len(next) > 0; next = next[1:] {
+		if i := slices.Index(left, next[0]); i >= 0 {
+			left, next = slices.Delete(left, i, i+1), neighbours(next, next[0])
+		}
+	}
+	return len(left) == 0
+}
+
+// checkLevel refuses a mesh whose variances no selected inverse gives in 4 GiB. They
+// would cost a draw for each vertex, and take hours.
+func checkLevel(mesh *fem.Mesh) error {
+	const (
+		maxEntries  = 1 << 25         // of a factor
+		maxVertices = maxEntries / 16 // beyond which only a network, or a ribbon, has fewer
+	)
+	n := mesh.NumVertices()
+	if n <= maxVertices || mesh.Dim() == 1 {
+		points, err := chol.Points(mesh.Points(), n)
+		if err != nil {
+			return fmt.Errorf("sampler: %w", err)
+		}
+		// An analysis fails only for size.
+		if a, err := chol.Analyse(cellPattern(mesh), points, runtime.GOMAXPROCS(0)); err == nil && a.Entries() <= maxEntries {
+			return nil
+		}
+	}
+	return fault.TooLarge("sampler: a mesh of %d vertices is too large for a Barrier; use one whose factor has at most %d entries, "+
+		"which is about 700,000 vertices of a surface or 100,000 of a volume", n, maxEntries)
 }
 
 // level corrects the amplitude so that the variance is the model's everywhere. A

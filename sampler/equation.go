@@ -35,3 +35,9 @@ func (e equation) pencil() (power.Pencil, error) {
 		Areas: e.mesh.Areas(), Lower: e.Model.Kappa * e.Model.Kappa, Points: points,
 	}, err
 }
+
+// cellPattern has an entry for any two vertices of a cell.
+func cellPattern(mesh *fem.Mesh) chol.Pattern {
+	mass := mesh.Mass().RawMatrix()
+	return chol.Pattern{Start: mass.Indptr, Index: mass.Ind}
+}

@@ -40,11 +40,11 @@ type Local struct {
 // without a Barrier, the edge of the mesh is a range away.
 //
 // A Barrier costs three calls of [Sampler.Variances] at α = 2, whatever the model's
-// α, which is practical up to about 700,000 vertices of a surface or 100,000 of a
-// volume. All else takes linear time.
+// α, and is limited to about 700,000 vertices of a surface or 100,000 of a volume.
+// All else takes linear time.
 //
-// The error is that of the context or of [Field.Sampler], or an [ErrInvalid] that
-// names a bad local value and its vertex.
+// The error is that of the context or of [Field.Sampler], an [ErrTooLarge] beyond
+// that limit, or an [ErrInvalid] that names a bad local value and its vertex.
 func NewField(ctx context.Context, mesh *fem.Mesh, model Model, local Local) (Field, error) {
 	if err := local.validate(ctx, mesh, model); err != nil {
 		return Field{}, err
@@ -88,12 +88,25 @@ func (l Local) validate(ctx context.Context, mesh *fem.Mesh, model Model) error 
 			return err
 		}
 	}
-	if len(l.Stretch) > 0 {
-		if _, err := mesh.Assemble(fem.Operator{Diffusion: l.Stretch}); err != nil {
-			return fmt.Errorf("sampler: Stretch: %w", err)
-		}
+	if err := checkStretch(mesh, l.Stretch); err != nil {
+		return fmt.Errorf("sampler: Stretch: %w", err)
+	}
+	if len(l.Barrier) > 0 {
+		return checkLevel(mesh)
 	}
 	return nil
+}
+
+// checkStretch refuses the tensors that [fem.Mesh.Assemble] does. To judge a single one, a
+// single brick on the same axes serves as well as the mesh.
+func checkStretch(mesh *fem.Mesh, h []fem.Tensor) (err error) {
+	if _, axes := mesh.Points().Dims(); len(h) <= 1 {
+		if mesh, err = fem.Lattice(slices.Repeat([][]float64{{0, 1}}, axes)...); err != nil {
+			return err
+		}
+	}
+	_, err = mesh.Assemble(fem.Operator{Diffusion: h})
+	return err
 }
 
 var isotropic = fem.Stretch(0, 1)

@@ -134,6 +134,47 @@ func TestCorrelationGoesRoundABarrier(t *testing.T) {
 	}
 }
 
+// A wall from corner to corner passes 1e-8 of the diffusion, whichever way the cells are cut.
+func TestADiagonalWallDoesNotLeak(t *testing.T) {
+	const n = 11
+	axis := evenAxis(n)
+	for name, mesh := range map[string]*fem.Mesh{
+		"Grid": unitGrid(n), "Lattice": sure(fem.Lattice(axis, axis)), "slab": sure(fem.Lattice(axis, axis, []float64{0, 0.1})),
+	} {
+		for slope, from := range map[float64]int{1: 3*n + 7, -1: 3*n + 3} {
+			wall := byVertex(mesh, func(x, y float64) bool { return math.Abs(y-0.5-slope*(x-0.5)) < 0.01 })
+			f := sure(sampler.NewField(t.Context(), mesh, gaussian(mesh.Dim(), 2, 0.5), sampler.Local{Barrier: wall}))
+			if x := response(mesh, f, from); !(math.Abs(x[n*n-1-from]) < 1e-8*x[from]) {
+				t.Errorf("%s, slope %v: a jump of %g leaves %g across the wall", name, slope, x[from], x[n*n-1-from])
+			}
+		}
+	}
+}
+
+func TestAThinWallOfCellsDoesNotLeak(t *testing.T) {
+	const n = 11
+	grid, cells := unitGrid(n), [][3]int{}
+	for c := range grid.NumCells() {
+		cells = append(cells, [3]int(grid.Cell(c)))
+	}
+	mesh := sure(fem.NewMesh(mat.DenseCopyOf(grid.Points()), cells))
+	wall := byVertex(mesh, func(x, _ float64) bool { return math.Abs(x-0.5) < 0.01 })
+	f := sure(sampler.NewField(t.Context(), mesh, gaussian(2, 2, 0.5), sampler.Local{Barrier: wall}))
+	if x := response(mesh, f, 5*n+3); !(math.Abs(x[5*n+7]) < 1e-8*x[5*n+3]) {
+		t.Errorf("a jump of %g leaves %g across the wall", x[5*n+3], x[5*n+7])
+	}
+}
+
+func TestTheLargestLatticeTakesAStretchButNoBarrier(t *testing.T) {
+	mesh, model := sure(fem.Lattice(evenAxis(400), evenAxis(400), evenAxis(400))), gaussian(3, 2, 0.1)
+	f := sure(sampler.NewField(t.Context(), mesh, model, sampler.Local{Stretch: []fem.Tensor{{{4}, {1: 4}, {2: 1}}}}))
+	if !floats.EqualApprox(f.Amplitude, []float64{2}, 1e-12) {
+		t.Errorf("the amplitude is %v, not (det H)^¼", f.Amplitude)
+	}
+	_, err := sampler.NewField(t.Context(), mesh, model, sampler.Local{Barrier: []bool{true}})
+	wantFault(t, err, sampler.ErrTooLarge, "64000000 vertices")
+}
+
 // Even a channel one vertex wide stays open, with its own range.
 func TestAThickBarrierLeavesTheSeaAsItIs(t *testing.T) {
 	mesh, model := unitGrid(11), gaussian(2, 2, 0.3)

@@ -8,7 +8,6 @@ import (
 	"github.com/james-bowman/sparse/blas"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/lapfield/lapfield/internal/algebra/chol"
 	"github.com/lapfield/lapfield/internal/algebra/cosine"
 	"github.com/lapfield/lapfield/internal/algebra/power"
 	"github.com/lapfield/lapfield/internal/besselk"
@@ -25,7 +24,8 @@ import (
 // bend the field: on a straight edge the variance doubles.
 //
 // With one κ, one amplitude and a diagonal H they cost about as much as a few draws on a
-// [fem.Lattice], and on an even [fem.Grid] if α is whole and at most 8.
+// [fem.Lattice], and on an even [fem.Grid] if α is whole and at most 8. After k nestings in
+// d dimensions they take (2k + 1)^d transforms, and a sum of (2k + 1)^2d terms for each value.
 //
 // Elsewhere it sums selected inverses of K + sC, which need the memory of a sparse factor
 // or two on each worker and the time of about three factorisations each: one for
@@ -87,8 +87,7 @@ func (e equation) forms(ctx context.Context, rows *blas.SparseMatrix, weights []
 	if rows == nil {
 		rows = identity(len(pencil.Areas))
 	} else { // K may leave out the edges that face right angles, but a point in a cell needs them all
-		mass := e.mesh.Mass().RawMatrix()
-		pencil = pencil.On(chol.Pattern{Start: mass.Indptr, Index: mass.Ind})
+		pencil = pencil.On(cellPattern(e.mesh))
 	}
 	return power.Forms(ctx, pencil, -e.Model.Alpha, rows, weights, workers)
 }

@@ -71,6 +71,39 @@ func (l *Lattice) Place(v int) (at [3]int) {
 	return at
 }
 
+// Around appends to dst the vertices that share a rectangle or brick with v, and v itself.
+func (l *Lattice) Around(dst []int, v int) []int {
+	at, first := l.Place(v), len(dst)
+	dst = append(dst, v)
+	for a := range l.Axes {
+		for _, u := range dst[first:] {
+			dst = l.appendAlong(dst, u, a, at[a])
+		}
+	}
+	return dst
+}
+
+// Neighbours appends to dst the vertices next to v along an axis.
+func (l *Lattice) Neighbours(dst []int, v int) []int {
+	at := l.Place(v)
+	for a := range l.Axes {
+		dst = l.appendAlong(dst, v, a, at[a])
+	}
+	return dst
+}
+
+// appendAlong appends the vertices on either side of v, which has the index i on that axis.
+func (l *Lattice) appendAlong(dst []int, v, axis, i int) []int {
+	stride := l.Stride(axis)
+	if i > 0 {
+		dst = append(dst, v-stride)
+	}
+	if i < l.Axes[axis].Len()-1 {
+		dst = append(dst, v+stride)
+	}
+	return dst
+}
+
 // Dims implements [mat.Matrix].
 func (l *Lattice) Dims() (rows, cols int) { return l.Len(), len(l.Axes) }
 

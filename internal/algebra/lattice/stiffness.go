@@ -4,21 +4,6 @@ package lattice
 // their edge stands for over its length. Its rows sum to zero. It is the same whether
 // or not the lattice is cut.
 
-// Neighbours appends to dst the vertices next to v along an axis.
-func (l *Lattice) Neighbours(dst []int, v int) []int {
-	at, stride := l.Place(v), 1
-	for a := range l.Axes {
-		if at[a] > 0 {
-			dst = append(dst, v-stride)
-		}
-		if at[a] < l.Axes[a].Len()-1 {
-			dst = append(dst, v+stride)
-		}
-		stride *= l.Axes[a].Len()
-	}
-	return dst
-}
-
 // A link joins a row along the first axis to the row that starts offset vertices on,
 // with that weight for each unit of width. Both are zero if there is no such row.
 type link struct {
