@@ -3,11 +3,16 @@ package estimate
 import (
 	"fmt"
 	"math"
+	"runtime"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/internal/algebra/cosine"
+	"github.com/lapfield/lapfield/internal/algebra/lattice"
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
+	"github.com/lapfield/lapfield/internal/plumbing/huge"
 	"github.com/lapfield/lapfield/matfun"
 	"github.com/lapfield/lapfield/sampler"
 )
@@ -32,14 +37,20 @@ func LogLikelihood(mesh *fem.Mesh, model sampler.Model, x []float64) (float64, e
 	if err := model.Validate(mesh.Dim()); err != nil {
 		return 0, err
 	}
+	// A constant is an eigenvector, and taking it out keeps the digits of the rest.
+	centre, rest := floats.Min(x)/2+floats.Max(x)/2, huge.Clone(x)
+	floats.AddConst(-centre, rest)
 	areas := mesh.Areas()
-	lambda, logDet, err := noiseOf(mesh, fem.Operator{Kappa: []float64{model.Kappa}}, model.Alpha, areas, x)
-	if err != nil {
-		return 0, fmt.Errorf("estimate: at κ = %v and α = %v: %w", model.Kappa, model.Alpha, err)
+	logDet, done := raiseByTransforms(rest, mesh, areas, model)
+	if !done {
+		var err error
+		if logDet, err = raiseByFactors(rest, mesh, areas, model); err != nil {
+			return 0, fmt.Errorf("estimate: at κ = %v and α = %v: %w", model.Kappa, model.Alpha, err)
+		}
 	}
-	sum := model.Alpha / 2 * logDet
+	sum, level := model.Alpha/2*logDet, centre*math.Pow(model.Kappa, model.Alpha)
 	for i, a := range areas {
-		sum += model.Noise.LogProb(a, lambda[i]) + (1-model.Alpha/2)*math.Log(a)
+		sum += model.Noise.LogProb(a, a*(level+rest[i])) + math.Log(a)
 	}
 	if math.IsNaN(sum) {
 		return 0, fault.Invalid("estimate: float64 cannot hold the density of these data under %+v; "+
@@ -52,42 +63,54 @@ func checkField(mesh *fem.Mesh, x []float64) error {
 	if n := mesh.NumVertices(); n == 0 || len(x) != n {
 		return fault.Invalid("estimate: x has %d values and the mesh %d vertices; give a mesh and one value a vertex", len(x), n)
 	}
-	for i, v := range x {
-		if math.IsNaN(0 * v) {
-			return fault.Invalid("estimate: x[%d] is %v; the exact likelihood needs a finite value at every vertex", i, v)
-		}
+	if i := slices.IndexFunc(x, fault.NotFinite); i >= 0 {
+		return fault.Invalid("estimate: x[%d] is %v; the exact likelihood needs a finite value at every vertex", i, x[i])
 	}
 	return nil
 }
 
-// noiseOf returns Λ and log det K, for a symmetric operator with one κ.
-func noiseOf(mesh *fem.Mesh, op fem.Operator, alpha float64, areas, x []float64) (lambda []float64, logDet float64, err error) {
-	if len(op.Diffusion) == 0 {
-		if lambda, logDet = latticeNoiseOf(mesh, op.Kappa[0], alpha, areas, x); lambda != nil {
-			return lambda, logDet, nil
-		}
-	}
-	k, err := mesh.Assemble(op)
+// raiseByFactors replaces x by (C⁻¹K)^(α/2) x, and returns log det(C⁻¹K).
+func raiseByFactors(x []float64, mesh *fem.Mesh, areas []float64, model sampler.Model) (logDet float64, err error) {
+	k, err := mesh.Assemble(fem.Operator{Kappa: []float64{model.Kappa}})
 	if err != nil {
-		return nil, 0, err
+		return 0, err
 	}
 	opts := &matfun.Options{Points: mesh.Points(), Tol: 1e-12}
 	factor, err := matfun.NewCholesky(k, opts)
 	if err != nil {
-		return nil, 0, err
+		return 0, err
 	}
-	power, err := matfun.NewPower(k, areas, alpha/2, opts)
-	if err != nil {
-		return nil, 0, err
+	logDet = factor.LogDet()
+	for _, a := range areas {
+		logDet -= math.Log(a)
 	}
-	// A constant is an eigenvector, and taking it out keeps the digits of the rest.
-	centre := floats.Min(x)/2 + floats.Max(x)/2
-	lambda = append(lambda, x...)
-	floats.AddConst(-centre, lambda)
-	if lambda, err = power.Apply(lambda, lambda); err != nil {
-		return nil, 0, err
+	power, err := matfun.NewPower(k, areas, model.Alpha/2, opts)
+	if err == nil {
+		_, err = power.Apply(x, x)
 	}
-	floats.AddConst(centre*math.Pow(op.Kappa[0], alpha), lambda)
-	floats.Mul(lambda, areas)
-	return lambda, factor.LogDet(), nil
+	return logDet, err
+}
+
+// raiseByTransforms does the same with no matrix, if cosine transforms serve the mesh.
+func raiseByTransforms(x []float64, mesh *fem.Mesh, areas []float64, model sampler.Model) (logDet float64, done bool) {
+	l, k, p, scale := lattice.Of(mesh.Points()), model.Kappa*model.Kappa, model.Alpha/2, math.Pow(model.Kappa, model.Alpha)
+	whole := p == math.Round(p)
+	if !cosine.Suits(l) || l.Cut && !whole {
+		return 0, false
+	}
+	basis := cosine.New(l, [3]float64{1, 1, 1})
+	if !basis.Holds(k, p, scale) {
+		return 0, false
+	}
+	if whole {
+		product := huge.Make[float64](len(x))
+		for range int(p) {
+			l.Multiply(product, x, areas, 1, k)
+			copy(x, product)
+		}
+	} else {
+		floats.Mul(x, areas)
+		basis.Power(k, p, scale).Apply(x, make(cosine.Team, runtime.GOMAXPROCS(0)))
+	}
+	return basis.LogDet(k) + float64(len(x))*math.Log(k), true
 }
