@@ -29,7 +29,7 @@ func (h *history) turnsBlunt(e expectation) bool {
 	if e.op.Len() == 0 || !e.scaling.flat() || h.blunt {
 		return false
 	}
-	now := e.total.Objective - e.total.Cap
+	now := e.total.LogLikelihood()
 	h.likelihoods = append(h.likelihoods, now)
 	h.blunt = now < slices.Max(h.likelihoods)-chance
 	return h.blunt

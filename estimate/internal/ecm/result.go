@@ -80,7 +80,7 @@ func (f *fitter) result(stopped error) (*Result, error) {
 	r.Width, r.Censored, r.Blurred = a.noiseWidth, e.Censored(e.d), f.history.blurWidth > 0
 	r.Unsettled = f.history.unsettled(e.theta[Tau])
 	r.GaussianSuffices = e.Family != noise.Gaussian && r.Converged && e.nestsGaussian() &&
-		e.total.Objective-e.total.Cap < max(f.gaussian, e.gaussianObjective())+e.evidence(2)
+		e.total.LogLikelihood() < max(f.gaussian, e.gaussianObjective())+e.evidence(2)
 	r.Correlation = e.correlation(a.width)
 	a.markBounds(r)
 	if err := s.score(context.WithoutCancel(ctx), r, a.Y, s.width/f.history.caution(), stopped == nil); err != nil {
@@ -109,7 +109,7 @@ func (s *stage) score(ctx context.Context, r *Result, y []float64, width float64
 		return err
 	}
 	r.Sites, r.Residuals = e.white.Sites, floats.ScaleTo(e.slope, e.unit, e.d)
-	r.LogLikelihood = e.total.Objective - e.total.Cap + e.jacobian()
+	r.LogLikelihood = e.total.LogLikelihood() + e.jacobian()
 	for _, inverse := range e.scaling.inverse {
 		r.LogLikelihood += float64(len(e.Fields)) * math.Log(inverse)
 	}

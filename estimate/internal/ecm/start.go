@@ -126,7 +126,7 @@ func (c chart) bestStart(ctx context.Context, starts [][]float64, width float64)
 		if err != nil {
 			return best, err
 		}
-		if value := e.total.Objective - e.total.Cap; value > best.value {
+		if value := e.total.LogLikelihood(); value > best.value {
 			best = trial{c, y, value}
 		}
 	}

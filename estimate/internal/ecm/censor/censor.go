@@ -56,25 +56,27 @@ func (m Moments) Score(l noise.Law, count int) (tau, sigma, mu float64) {
 	return m.TauScore, (misfit/variance - float64(count)) / l.Sigma, (m.Residual - l.Mu*m.Weight) / variance
 }
 
-// Term is what one site contributes.
-type Term struct {
+// Total is what some sites contribute together.
+type Total struct {
 	Objective float64
 	Cap       float64 // the part of Objective that is not likelihood
+	Moments
+}
+
+// LogLikelihood returns the objective without the cap.
+func (t Total) LogLikelihood() float64 { return t.Objective - t.Cap }
+
+func (t *Total) add(share float64, other *Total) {
+	t.Objective += share * other.Objective
+	t.Cap += share * other.Cap
+	t.Moments.add(share, other.Moments)
+}
+
+// Term is what one site contributes.
+type Term struct {
+	Total
 	Slope     float64 // ∂Objective/∂d
 	Precision float64 // E(1/V)/σ², or the curvature of the cap
-	Moments
-}
-
-// Total is what all sites contribute.
-type Total struct {
-	Objective, Cap float64
-	Moments
-}
-
-func (t *Total) add(objective, lift float64, m Moments) {
-	t.Objective += objective
-	t.Cap += lift
-	t.Moments.add(1, m)
 }
 
 // Likelihood evaluates residuals on a fixed list of areas.
@@ -103,23 +105,6 @@ func New(areas []float64, workers int) *Likelihood {
 // Expect is the E-step. It returns the total of the residuals d under the law,
 // and stores the Slope and Precision of each.
 func (l *Likelihood) Expect(slope, precision []float64, law noise.Law, d []float64) Total {
-	return l.expect(slope, precision, law, d, func(t *Term) float64 { return t.Precision })
-}
-
-// Scales is like Expect, but stores for each residual its Slope and the derivative of
-// its likelihood by the log of a factor on both σ and μ.
-func (l *Likelihood) Scales(slope, scale []float64, law noise.Law, d []float64) {
-	l.expect(slope, scale, law, d, func(t *Term) float64 { return (t.Square-law.Mu*t.Residual)/(law.Sigma*law.Sigma) - 1 })
-	for i, di := range d {
-		if !(math.Abs(di) < l.window.widest && l.window.holds(i, di)) {
-			scale[i] = -slope[i]*di - 1
-		}
-	}
-}
-
-// expect stores the Slope of each site, and what pick takes from its term. A site in the
-// table gets its Precision.
-func (l *Likelihood) expect(slope, precision []float64, law noise.Law, d []float64, pick func(*Term) float64) Total {
 	l.prepare(law, d)
 	parallel.For(l.workers, len(l.blocks), func(_, block int) {
 		var total Total
@@ -132,16 +117,30 @@ func (l *Likelihood) expect(slope, precision []float64, law noise.Law, d []float
 				}
 			}
 			l.Site(&term, i, d[i])
-			slope[i], precision[i] = term.Slope, pick(&term)
-			total.add(term.Objective, term.Cap, term.Moments)
+			slope[i], precision[i] = term.Slope, term.Precision
+			total.add(1, &term.Total)
 		}
 		l.blocks[block] = total
 	})
 	var total Total
 	for _, block := range l.blocks {
-		total.add(block.Objective, block.Cap, block.Moments)
+		total.add(1, &block)
 	}
 	return total
+}
+
+// Scales is like Expect, but stores for each residual its Slope and the derivative of
+// its likelihood by the log of a factor on both σ and μ.
+func (l *Likelihood) Scales(slope, scale []float64, law noise.Law, d []float64) {
+	l.Expect(slope, scale, law, d)
+	var term Term
+	for i, di := range d {
+		scale[i] = -slope[i]*di - 1
+		if math.Abs(di) < l.window.widest && l.window.holds(i, di) { // the first test spares most of the calls
+			l.Site(&term, i, di)
+			scale[i] = (term.Square-law.Mu*term.Residual)/(law.Sigma*law.Sigma) - 1
+		}
+	}
 }
 
 func (l *Likelihood) prepare(law noise.Law, d []float64) {
@@ -173,14 +172,12 @@ func (l *Likelihood) Site(term *Term, i int, d float64) {
 	l.density.at(term, l.areas[i], d)
 	outside := *term
 	*term = Term{
-		Objective: c*inside.Objective + (1-c)*outside.Objective,
-		Cap:       c * inside.Cap,
 		Slope: c*inside.Slope + (1-c)*outside.Slope -
 			math.Copysign(fall, t)/l.window.widthAt(i)*(inside.Objective-outside.Objective),
 		Precision: c*inside.Precision + (1-c)*outside.Precision,
 	}
-	term.add(c, inside.Moments)
-	term.add(1-c, outside.Moments)
+	term.add(c, &inside.Total)
+	term.add(1-c, &outside.Total)
 }
 
 // Censored counts the residuals that lie within the window.

@@ -113,7 +113,7 @@ func (l *Likelihood) sum(total *Total, slope, precision, d []float64, first int)
 		weight, tauScore = weight+p.weight.at(t, tt), tauScore+p.tauScore.at(t, tt)
 	}
 	if i > first {
-		total.add(objective, 0, Moments{Square: square * variance, Residual: residual, Weight: weight, TauScore: tauScore})
+		total.add(1, &Total{Objective: objective, Moments: Moments{Square: square * variance, Residual: residual, Weight: weight, TauScore: tauScore}})
 	}
 	return i
 }

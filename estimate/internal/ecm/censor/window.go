@@ -55,12 +55,12 @@ type cell struct {
 // nothing. The result shares scratch space with l.
 func (l *Likelihood) Censor(law noise.Law, width float64, floors []float64) *Likelihood {
 	const slack = 1.25 // of a floor over the width
-	out := &Likelihood{areas: l.areas, workers: l.workers, density: l.density, blocks: l.blocks, tabled: l.tabled, table: l.table}
+	out := new(*l)
+	out.window = window{width: width}
 	if width == 0 {
 		return out
 	}
 	w := &out.window
-	w.width = width
 	w.locate(l.areas)
 	w.capped.set(law)
 	most := int16(0)
@@ -161,13 +161,7 @@ func (w *window) term(i int, t float64) Term {
 	for j := len(c.cap) - 1; j >= 0; j-- {
 		lift, slope = lift*t+c.cap[j], slope*t+lift
 	}
-	return Term{
-		Objective: c.level + lift,
-		Cap:       lift,
-		Slope:     slope / width,
-		Precision: 2 * math.Abs(c.cap[2]) / (width * width),
-		Moments:   c.moments,
-	}
+	return Term{Total{c.level + lift, lift, c.moments}, slope / width, 2 * math.Abs(c.cap[2]) / (width * width)}
 }
 
 // cap returns the polynomial in d/width that, added to the level of the window, meets
