@@ -15,10 +15,12 @@ func (f *Fit) setTerms(t ecm.Terms) {
 	f.Field = sampler.Field{Model: f.Model, Operator: t.Operator, Amplitude: t.Amplitude}
 	f.amplitudeParameters = t.AmplitudeParameters
 	estimate := func(term ecm.Term, i int) Estimate { return Estimate{term.Values[i], term.StdErr[i]} }
-	if f.Ratio.Value = 1; t.Stretch.Parameters > 0 {
+	f.Ratio.Value = 1
+	if t.Stretch.Parameters > 0 {
 		f.Angle, f.Dip, f.Ratio = estimate(t.Stretch, 0), estimate(t.Stretch, 1), estimate(t.Stretch, 2)
 	}
-	if _, axes := f.mesh.Points().Dims(); t.Drift.Parameters > 0 {
+	if t.Drift.Parameters > 0 {
+		_, axes := f.mesh.Points().Dims()
 		for i := range axes {
 			f.Drift = append(f.Drift, estimate(t.Drift, i))
 		}

@@ -75,7 +75,7 @@ func (o *Options) problem(mesh *fem.Mesh, x []float64) (p ecm.Problem, err error
 	if p.Workers, err = parallel.Workers("estimate", o.Workers); err != nil {
 		return p, err
 	}
-	if !(o.Resolution >= 0 && o.Resolution <= math.MaxFloat64) {
+	if o.Resolution < 0 || fault.NotFinite(o.Resolution) {
 		return p, fault.Invalid("estimate: Resolution is %v; use a positive step, or 0 to have it detected", o.Resolution)
 	}
 	if p.Fields, err = o.fields(mesh, x); err != nil {
@@ -114,7 +114,7 @@ func (o *Options) fields(mesh *fem.Mesh, x []float64) ([][]float64, error) {
 		return nil, fault.Invalid("estimate: Mask has %d entries; give one for each of the %d vertices", len(o.Mask), n)
 	}
 	for i, v := range x {
-		if math.IsNaN(0*v) && !o.masked(i%n) {
+		if fault.NotFinite(v) && !o.masked(i%n) {
 			return nil, fault.Invalid("estimate: x[%d] is %v, at vertex %d with coordinates %v; "+
 				"mark vertices that have no data in Options.Mask", i, v, i%n, mat.Row(nil, i%n, mesh.Points()))
 		}
@@ -138,7 +138,7 @@ func (o *Options) covariates(n int) ([][]float64, error) {
 	for j := range columns {
 		columns[j] = mat.Col(nil, j, o.Covariates)
 		for i, v := range columns[j] {
-			if math.IsNaN(0*v) && !o.masked(i) {
+			if fault.NotFinite(v) && !o.masked(i) {
 				return nil, fault.Invalid("estimate: covariate %d is %v at vertex %d; "+
 					"give a finite value, or mark the vertex in Options.Mask", j, v, i)
 			}
@@ -167,7 +167,8 @@ func (o *Options) start(dim int) (values [ecm.Trend]float64, fixed [ecm.Trend]bo
 	}
 	values = parameters(start)
 	for j, v := range values {
-		if fixed[j] = set.has(j); v == 0 && !fixed[j] {
+		fixed[j] = set.has(j)
+		if v == 0 && !fixed[j] {
 			values[j] = math.NaN()
 		} else if v == 0 && (Kappa | Tau | Sigma).has(j) {
 			return values, fixed, fault.Invalid("estimate: Fixed holds %s, which is 0 in Start; give it a positive value there",

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lapfield/lapfield/internal/besselk"
+	"github.com/lapfield/lapfield/internal/plumbing/fault"
 	"github.com/lapfield/lapfield/internal/random/weight"
 )
 
@@ -56,5 +57,5 @@ type standard struct{ shape, skew, z float64 }
 func (l Law) standardise(area, x float64) (s standard, ok bool) {
 	s.shape, s.skew = l.Tau*area, l.Mu/l.Sigma
 	s.z = (x - l.Gamma*s.shape) / l.Sigma
-	return s, l.Validate() == nil && s.shape > 0 && finite(s.shape) && finite(s.skew) && !math.IsNaN(s.z)
+	return s, l.Validate() == nil && s.shape > 0 && !fault.NotFinite(s.shape) && !fault.NotFinite(s.skew) && !math.IsNaN(s.z)
 }

@@ -2,6 +2,7 @@ package noise
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/lapfield/lapfield/internal/plumbing/alias"
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
@@ -56,10 +57,8 @@ func (l Law) draw(dst, areas []float64, seed uint64, index int) ([]float64, erro
 		return nil, fmt.Errorf("noise: %w", err)
 	}
 	source.Fill(dst, uint64(index), 1)
-	for i, x := range dst {
-		if !finite(x) {
-			return nil, fault.TooLarge("noise: Λ overflows on area %d; use larger units for Sigma, Mu and Gamma", i)
-		}
+	if i := slices.IndexFunc(dst, fault.NotFinite); i >= 0 {
+		return nil, fault.TooLarge("noise: Λ overflows on area %d; use larger units for Sigma, Mu and Gamma", i)
 	}
 	return dst, nil
 }

@@ -29,19 +29,17 @@ type Law struct {
 // family is known, Tau and Sigma are positive, and all four numbers are finite.
 func (l Law) Validate() error {
 	switch {
-	case !(l.Tau > 0 && finite(l.Tau)):
+	case l.Tau <= 0 || fault.NotFinite(l.Tau):
 		return fault.Invalid("noise: Tau is %v; use a positive, finite number", l.Tau)
-	case !(l.Sigma > 0 && finite(l.Sigma)):
+	case l.Sigma <= 0 || fault.NotFinite(l.Sigma):
 		return fault.Invalid("noise: Sigma is %v; use a positive, finite number", l.Sigma)
-	case !finite(l.Mu):
+	case fault.NotFinite(l.Mu):
 		return fault.Invalid("noise: Mu is %v; use a finite number", l.Mu)
-	case !finite(l.Gamma):
+	case fault.NotFinite(l.Gamma):
 		return fault.Invalid("noise: Gamma is %v; use a finite number", l.Gamma)
 	}
 	return l.Family.validate()
 }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // maxCumulant keeps the whole-number coefficients of Cumulant within range.
 const maxCumulant = 100

@@ -126,7 +126,10 @@ func (f *fitter) climb(a *ascent) error {
 }
 
 func (f *fitter) exhausted() bool {
-	return f.iterations >= maxIterations && (!f.latest.hasTerms() || f.iterations >= maxTermsIterations)
+	if f.latest.hasTerms() {
+		return f.iterations >= maxTermsIterations
+	}
+	return f.iterations >= maxIterations
 }
 
 // report ends an iteration.

@@ -20,9 +20,10 @@ func (a *ascent) maximiseConditionally(ctx context.Context) (moved bool, err err
 			return false, err
 		}
 		better, err := update(e)
-		if moved = moved || better; err != nil {
-			return moved, err
+		if err != nil {
+			return false, err
 		}
+		moved = moved || better
 	}
 	return moved, nil
 }
@@ -51,13 +52,16 @@ func (e expectation) nextShape() float64 {
 // with the weights E(1/V), on residuals that are linear in them or nearly so.
 func (a *ascent) updateLocation(e expectation) (bool, error) {
 	normal := e.gram(func(v []float64, i int) { floats.Scale(math.Sqrt(e.precision[i]), v) })
-	axes := slices.DeleteFunc(a.Inside(), isLaw)
+	axes := slices.DeleteFunc(a.Axes.Inside(a.Y), isLaw)
+	if len(axes) == 0 {
+		return false, nil
+	}
 	step := newton.Solve(normal, a.Grad, axes)
 	length := 1.0
 	for _, j := range axes {
 		length = min(length, a.Axes[j].Reach/math.Abs(step[j]))
 	}
-	for range min(3, 3*len(axes)) {
+	for range 3 {
 		y := floats.AddScaledTo(make([]float64, len(step)), a.Y, length, step)
 		if moved, err := a.Try(y); moved || err != nil {
 			return moved, err

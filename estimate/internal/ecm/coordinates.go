@@ -19,9 +19,9 @@ import (
 //	θ            k        p    s = τa    σ       μ           γ̄ = γτa               β
 //	coordinates  bend(k)  p    bend(s)   log SD  atan(μ/σ)   γ̄ + μ·peakOffset(s)   β
 //
-// The terms of the operator are the same in all three. The values are the user's. θ is what the objective takes: it has no units, and a
-// is the typical area. The fit moves in the coordinates, along which the objective
-// has neither curved ridges nor endless plains.
+// The terms of the operator are the same in all three. The values are the user's. θ is
+// what the objective takes: it has no units, and a is the typical area. The fit moves in
+// the coordinates, along which the objective has neither curved ridges nor endless plains.
 //
 // The maps from the coordinates are written in complex numbers, so that a tiny
 // imaginary step gives their exact derivatives (Squire and Trapp, 1998).
@@ -147,7 +147,7 @@ func (p place) conversions(theta []complex128) (tau, scale, drift complex128) {
 func (c chart) pinned(j int) bool { return c.Fixed[j] && c.family == c.Family }
 
 func (p place) toTheta(y []complex128) []complex128 {
-	theta := append([]complex128(nil), y...)
+	theta := slices.Clone(y)
 	theta[Kappa], theta[Tau] = unbend(y[Kappa]), shapeKnee*unbend(y[Tau])
 	if p.family == noise.Gaussian {
 		theta[Tau] = 1
@@ -185,7 +185,7 @@ func (p place) toValues(y []complex128) []complex128 {
 
 // withLaw returns the coordinates of the place, changed to give the law s, σ, μ and γ̄.
 func (p place) withLaw(shape, sigma, mu, drift float64) []float64 {
-	y := append([]float64(nil), p.y...)
+	y := slices.Clone(p.y)
 	if p.family != noise.Gaussian && !p.held[Tau] {
 		y[Tau] = bend(shape / shapeKnee)
 	}

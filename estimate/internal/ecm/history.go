@@ -74,17 +74,14 @@ func (h *history) blur(shape float64) (sharp landing, blurred bool) {
 	return landing{}, false
 }
 
-// unsettled returns the greatest ratio of the last τ to that at a wider window, if
-// it is beyond chance and above 1.5, and otherwise zero.
+// unsettled returns the greatest ratio of a last shape of at most 1 to that at a wider
+// window, if it is beyond chance and above 1.5, and otherwise zero.
 func (h *history) unsettled(shape float64) float64 {
-	most := 1.0
+	most := 0.0
 	for _, wider := range h.landings {
-		if ratio := shape / wider.shape; math.Log(ratio) > 0.4+6*wider.stdErr {
+		if ratio := shape / wider.shape; shape <= 1 && math.Log(ratio) > 0.4+6*wider.stdErr {
 			most = max(most, ratio)
 		}
-	}
-	if most == 1 || shape > 1 {
-		return 0
 	}
 	return most
 }

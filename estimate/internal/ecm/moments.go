@@ -62,7 +62,8 @@ func (r residuals) momentStarts() [][]float64 {
 	var shape, sin float64
 	for range 8 {
 		third, fourth := weight.Shape(weight.Of(r.Family), sin)
-		if shape = min(max(fourth/max(kurtosis, 1.5*skewness*skewness), 1e-3), 100); r.Fixed[Tau] {
+		shape = min(max(fourth/max(kurtosis, 1.5*skewness*skewness), 1e-3), 100)
+		if r.Fixed[Tau] {
 			shape = r.startShape()
 		}
 		sin = max(-0.9, min(0.9, skewness*math.Sqrt(shape)/third))
@@ -72,13 +73,12 @@ func (r residuals) momentStarts() [][]float64 {
 	if r.Fixed[Mu] {
 		mu = r.Start[Mu] / r.unit
 	}
-	rates := floats.DivTo(make([]float64, len(r.d)), r.d, r.areas)
 	drift := r.theta[Gamma]
 	start := place{chart: r.chart, y: slices.Clone(r.y)}
 	start.family, start.y[Tau] = r.Family, bend(shape/shapeKnee)
 	byMean := start.withLaw(shape, sigma, mu, drift+mean-mu*shape)
-	byMedian := slices.Clone(byMean)
-	byMedian[Gamma] = drift + rank.Median(rates) + r.calm*(mean-rank.Median(rates))
+	byMedian, median := slices.Clone(byMean), rank.Median(floats.DivTo(make([]float64, len(r.d)), r.d, r.areas))
+	byMedian[Gamma] = drift + median + r.calm*(mean-median)
 	return [][]float64{byMean, byMedian}
 }
 

@@ -49,21 +49,22 @@ type Result struct {
 
 // result sums up the best point. It passes on the error that stopped the fit.
 func (f *fitter) result(stopped error) (*Result, error) {
-	ctx, a := f.ctx, f.latest
+	a := f.latest
 	r := &Result{Converged: a.converged && stopped == nil, Area: a.white.Area}
 	covariance := mat.NewSymDense(len(a.Y), slices.Repeat([]float64{math.NaN()}, len(a.Y)*len(a.Y)))
-	if a.collect(); r.Converged {
+	a.collect()
+	if r.Converged {
 		var found *mat.SymDense
-		if found, stopped = a.covariance(ctx); stopped == nil {
+		if found, stopped = a.covariance(f.ctx); stopped == nil {
 			covariance = found
 		}
 	}
 	for j := range a.Y {
 		r.StdErr = append(r.StdErr, math.Sqrt(covariance.At(j, j)))
 	}
-	s := a.stage
+	ctx, s := context.WithoutCancel(f.ctx), a.stage
 	if stopped != nil { // which may be at the Gaussian start
-		ctx, s = context.WithoutCancel(ctx), new(*s)
+		s = new(*s)
 		s.family = s.Family
 	}
 	e, err := s.expect(ctx, a.Y)
@@ -83,7 +84,7 @@ func (f *fitter) result(stopped error) (*Result, error) {
 		e.total.LogLikelihood() < max(f.gaussian, e.gaussianObjective())+e.evidence(2)
 	r.Correlation = e.correlation(a.width)
 	a.markBounds(r)
-	if err := s.score(context.WithoutCancel(ctx), r, a.Y, s.width/f.history.caution(), stopped == nil); err != nil {
+	if err := s.score(ctx, r, a.Y, s.width/f.history.caution(), stopped == nil); err != nil {
 		return nil, err
 	}
 	return r, stopped
@@ -141,7 +142,8 @@ func (e expectation) correlation(width float64) float64 {
 	signs := floats.DivTo(e.precision, e.d, e.areas)
 	middle := rank.Median(slices.Clone(signs))
 	for i, rate := range signs {
-		if signs[i] = math.Copysign(1, rate-middle); math.Abs(e.d[i]) < width {
+		signs[i] = math.Copysign(1, rate-middle)
+		if math.Abs(e.d[i]) < width {
 			signs[i] = 0
 		}
 	}

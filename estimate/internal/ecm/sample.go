@@ -35,14 +35,15 @@ type sample struct {
 	means         []float64  // of the covariates
 	mixing        *mat.Dense // row i gives the coefficient of covariate i from those of the qⱼ
 
-	tie, tied float64   // a value that is far commoner than the rest, and its share
-	step      float64   // that the values were rounded to, or zero
-	slack     float64   // the most that a value is off by, over scale
-	areas     []float64 // of the sites, field after field
+	tie, tied float64 // a value that is far commoner than the rest, and its share
+	step      float64 // that the values were rounded to, or zero
+	slack     float64 // the most that a value is off by, over scale
 
-	op         *operator.Operator
-	smoother   *amplitude.Smoother // nil unless an amplitude is fitted
-	logAreas   float64             // the sum of their logs
+	op       *operator.Operator
+	smoother *amplitude.Smoother // nil unless an amplitude is fitted
+
+	areas      []float64 // of the sites, field after field
+	logAreas   float64   // the sum of their logs
 	uncensored *censor.Likelihood
 	work       workspace
 }

@@ -119,7 +119,8 @@ func (f *fitter) narrow(a *ascent) error {
 		}
 		if a.aim == final && aim == final && slices.Equal(y, a.Y) {
 			// A site that changes its window at each turn must not keep the fit going.
-			if finals++; gain < finals*finals*settled && a.strain(y) <= finals*a.allowedStrain(final) {
+			finals++
+			if gain < finals*finals*settled && a.strain(y) <= finals*a.allowedStrain(final) {
 				return nil
 			}
 			width = a.width
@@ -222,9 +223,15 @@ func (f *fitter) firstStage(a *ascent, c chart, starts [][]float64) (*ascent, er
 		}
 		starts = append(starts, a.Y)
 	}
-	best, err := c.bestStart(f.ctx, starts, width)
-	if err != nil {
-		return nil, err
+	best := trial{c, starts[0], math.Inf(-1)}
+	for _, y := range starts {
+		t, err := c.try(f.ctx, y, width)
+		if err != nil {
+			return nil, err
+		}
+		if c = t.chart; t.value > best.value {
+			best = t
+		}
 	}
 	return f.next(a, best.chart, best.y, width*distinct, rough)
 }

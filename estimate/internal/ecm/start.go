@@ -111,26 +111,18 @@ type trial struct {
 	value float64
 }
 
-// bestStart returns the likeliest of some starts, under a window of the given width.
-func (c chart) bestStart(ctx context.Context, starts [][]float64, width float64) (best trial, err error) {
-	best = trial{c, starts[0], math.Inf(-1)}
-	for _, y := range starts {
-		if c, err = c.about(ctx, y, c.allowedStrain(rough)); err != nil {
-			return best, err
-		}
-		s, err := c.newStage(ctx, y, width)
-		if err != nil {
-			return best, err
-		}
-		e, err := s.expect(ctx, y)
-		if err != nil {
-			return best, err
-		}
-		if value := e.total.LogLikelihood(); value > best.value {
-			best = trial{c, y, value}
-		}
+// try returns the trial of y under a window of the given width.
+func (c chart) try(ctx context.Context, y []float64, width float64) (trial, error) {
+	c, err := c.about(ctx, y, c.allowedStrain(rough))
+	if err != nil {
+		return trial{}, err
 	}
-	return best, nil
+	s, err := c.newStage(ctx, y, width)
+	if err != nil {
+		return trial{}, err
+	}
+	e, err := s.expect(ctx, y)
+	return trial{c, y, e.total.LogLikelihood()}, err
 }
 
 // userStart returns y with the values that the user gave to start from, or nil if

@@ -36,7 +36,8 @@ func (a *ascent) covariance(ctx context.Context) (*mat.SymDense, error) {
 		deltas := make([]float64, n)
 		for _, j := range axes {
 			axis := a.Axes[j]
-			if deltas[j] = axis.Delta; !isLaw(j) || !a.scaling.flat() && motion.At(j, j) > 0 {
+			deltas[j] = axis.Delta
+			if !isLaw(j) || !a.scaling.flat() && motion.At(j, j) > 0 {
 				deltas[j] = reach * min(a.grain*math.Sqrt(float64(len(e.d))/motion.At(j, j)), axis.Reach/5)
 			}
 		}
@@ -110,9 +111,9 @@ func (a *ascent) amplitudeVariance(ctx context.Context) (*mat.SymDense, error) {
 	return e.inCoordinates(variance), nil
 }
 
-// scoreVariance returns B for a known amplitude. The sites are independent but for κ, α and the terms, where the
-// score of one holds the noise of the others. For ∂d/∂θ = Md that adds the traces
-// of products of the matrices M.
+// scoreVariance returns B for a known amplitude. The sites are independent but for κ, α
+// and the terms, where the score of one holds the noise of the others. For ∂d/∂θ = Md
+// that adds the traces of products of the matrices M.
 func (e expectation) scoreVariance() *mat.SymDense {
 	variance := e.gram(e.siteScore)
 	pull := floats.Dot(e.slope, e.d) / float64(len(e.d))

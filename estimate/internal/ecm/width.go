@@ -42,7 +42,8 @@ func (e expectation) nextWidth(width, least, caution float64) (float64, aim) {
 		}
 		least = max(least, e.gentle(min(rank.Smallest(sizes, leastInside(len(sizes))), 0.9*width)))
 	}
-	if least *= caution; e.hasTerms() && !e.Smooth() {
+	least *= caution
+	if e.hasTerms() && !e.Smooth() {
 		if width = e.gentle(width / tracking); width > 1.1*least {
 			return width, tight
 		}

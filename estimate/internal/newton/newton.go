@@ -133,9 +133,6 @@ func (c *Climber) direction() []float64 {
 	return c.Axes.Direction(c.Y, c.Grad, c.curvature)
 }
 
-// Inside returns the axes that are neither held nor at a wall.
-func (c *Climber) Inside() []int { return c.Axes.Inside(c.Y) }
-
 // Inherit takes over the curvature of a climber whose function was nearly the same, and
 // tells whether it had one.
 func (c *Climber) Inherit(from *Climber) bool {

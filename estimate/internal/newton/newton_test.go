@@ -38,8 +38,8 @@ func TestClimbsRosenbrocksRidge(t *testing.T) {
 	walled.Upper, held.Held = 0.5, true
 	for want, first := range map[[2]float64]Axis{{1, 1}: open, {0.5, 0.25}: walled, {-1.2, 1.44}: held} {
 		c := top(t, valley, []Axis{first, open}, -1.2, 1)
-		if !floats.EqualApprox(c.Y, want[:], 1e-7) || (len(c.Inside()) == 2) != (first == open) {
-			t.Errorf("ended at %v with the axes %v inside, want %v", c.Y, c.Inside(), want)
+		if !floats.EqualApprox(c.Y, want[:], 1e-7) || (len(c.Axes.Inside(c.Y)) == 2) != (first == open) {
+			t.Errorf("ended at %v with the axes %v inside, want %v", c.Y, c.Axes.Inside(c.Y), want)
 		}
 	}
 }

@@ -16,7 +16,7 @@ const probeReach, depth = 4, 8
 // is probed at most longest away. If it is as its curvature says, that costs two values.
 func (c *Climber) Explore(axis int, longest float64) (moved bool, err error) {
 	const worthwhile = 0.5 // less is one standard error, and no reason to move
-	inside := c.Inside()
+	inside := c.Axes.Inside(c.Y)
 	if c.curvature == nil || !slices.Contains(inside, axis) {
 		return false, nil
 	}

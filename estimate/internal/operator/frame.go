@@ -43,7 +43,7 @@ func (f Frame) Tensor(stretch []float64) fem.Tensor {
 	if f == nil {
 		return identity
 	}
-	return f.embed(f.exp(stretch))
+	return f.embed(exp(stretch))
 }
 
 // pairs lists the entries on and below the diagonal of a matrix within the frame.
@@ -52,7 +52,7 @@ func (f Frame) pairs() [][2]int {
 }
 
 // exp returns exp(Σ θⱼEⱼ).
-func (Frame) exp(stretch []float64) (m fem.Tensor) {
+func exp(stretch []float64) (m fem.Tensor) {
 	log := mat.NewDense(3, 3, nil)
 	log.Apply(func(a, b int, _ float64) (sum float64) {
 		for j, theta := range stretch {
@@ -60,23 +60,23 @@ func (Frame) exp(stretch []float64) (m fem.Tensor) {
 		}
 		return sum
 	}, log)
-	var exp mat.Dense
-	exp.Exp(log)
+	var dense mat.Dense
+	dense.Exp(log)
 	for a := range m {
 		for b := range m {
-			m[a][b] = exp.At(max(a, b), min(a, b))
+			m[a][b] = dense.At(max(a, b), min(a, b))
 		}
 	}
 	return m
 }
 
 // expBy returns the derivative of exp by θⱼ, to about 1e-10.
-func (f Frame) expBy(stretch []float64, j int) (m fem.Tensor) {
+func expBy(stretch []float64, j int) (m fem.Tensor) {
 	const step = 1e-5
 	for _, side := range []float64{-step, step} {
 		moved := slices.Clone(stretch)
 		moved[j] += side
-		for a, row := range f.exp(moved) {
+		for a, row := range exp(moved) {
 			for b, entry := range row {
 				m[a][b] += entry / (2 * side)
 			}

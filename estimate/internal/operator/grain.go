@@ -18,7 +18,7 @@ type Grain struct {
 // Grain returns that of a stretch, as the axes of view see it. It is NaN unless the
 // stretch is finite.
 func (f Frame) Grain(stretch []float64, view Frame) Grain {
-	m, within := f.exp(stretch), mat.NewSymDense(len(f), nil)
+	m, within := exp(stretch), mat.NewSymDense(len(f), nil)
 	for _, pair := range f.pairs() {
 		a, b := pair[0], pair[1]
 		within.SetSym(a, b, f.length(a)*m[a][b]*f.length(b))

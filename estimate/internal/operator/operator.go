@@ -115,7 +115,7 @@ func (o *Operator) Len() int { return o.Frame.Len() + len(o.Drift) }
 func (o *Operator) Weights(terms []float64) (weights []float64) {
 	stretch := terms[:o.Frame.Len()]
 	if o.Frame != nil {
-		m := o.Frame.exp(stretch)
+		m := exp(stretch)
 		for _, pair := range o.Frame.pairs() {
 			weights = append(weights, m[pair[0]][pair[1]]-identity[pair[0]][pair[1]])
 		}
@@ -130,7 +130,7 @@ func (o *Operator) WeightsBy(terms []float64, j int) []float64 {
 		by[len(by)-len(terms)+j] = 1
 		return by
 	}
-	m := o.Frame.expBy(stretch, j)
+	m := expBy(stretch, j)
 	for e, pair := range o.Frame.pairs() {
 		by[e] = m[pair[0]][pair[1]]
 	}

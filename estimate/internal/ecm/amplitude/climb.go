@@ -115,8 +115,7 @@ func (c *climber) climb(tol float64) error {
 }
 
 // newton returns Newton's step and the gain that it promises, and updates the pull for
-// it. It takes conjugate gradients,
-// with the step of Fisher scoring as the preconditioner.
+// it. It takes conjugate gradients, with the step of Fisher scoring as the preconditioner.
 func (c *climber) newton() (step []float64, gain float64) {
 	const (
 		enough        = 0.03 // of the gain so far, from one more iteration
