@@ -206,6 +206,14 @@ func TestStudyECMFindsTheMountainsAndThePlains(t *testing.T) {
 	}
 }
 
+func TestStudyECMTermsInOtherUnits(t *testing.T) {
+	for index := range 10 {
+		for _, opts := range []estimate.Options{{Terms: ecmAllTerms}, {Terms: ecmAllTerms, Family: noise.NIG, Cropped: true}} {
+			ecmCheckTermsInOtherUnits(t, 24, index, opts, 0.2)
+		}
+	}
+}
+
 func TestStudyECMFitsTermsOnAnyMesh(t *testing.T) {
 	tilted := mat.NewDense(900, 3, nil)
 	tilted.Mul(ecmSquare(30).Points(), mat.NewDense(2, 3, []float64{0.8, 0, 0.6, 0, 1, 0}))

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -137,37 +135,6 @@ func TestECMFitsTermsWithEveryOption(t *testing.T) {
 		if plain := ecmFit(t, mesh, x, opts); plain.Sites != fit.Sites || plain.BIC < fit.BIC {
 			t.Errorf("want the same sites and a worse BIC in\n%v\nthan in\n%v", plain, fit)
 		}
-	}
-}
-
-func TestECMTermsTurnWithTheMesh(t *testing.T) {
-	ecmLong(t)
-	mesh := ecmSquare(30)
-	x := ecmDrawField(mesh, ecmField(mesh, ecmModel(noise.Laplace, 0.5, 0.8), ecmAllTerms, 30), 0)
-	opts := estimate.Options{Terms: ecmAllTerms}
-	want, rng := ecmFit(t, mesh, x, opts), rand.New(rand.NewPCG(1, 1))
-	for _, size := range []float64{1e-5, 30} {
-		u := ecmUnits{length: size, angle: 2 * rng.Float64(), origin: 1e4, scale: -1 / size, offset: 100 * rng.Float64()}
-		other, y := u.apply(mesh, x)
-		got := ecmFit(t, other, y, opts)
-		sin, cos := math.Sincos(u.angle)
-		bx, by := size*got.Drift[0].Value, size*got.Drift[1].Value
-		back := map[string]float64{
-			"κ": got.Model.Kappa * size, "angle": got.Angle.Value - u.angle, "ratio": got.Ratio.Value,
-			"drift x": cos*bx + sin*by, "drift y": cos*by - sin*bx,
-		}
-		for name, e := range ecmTermEstimates(want) {
-			if !(math.Abs(back[name]-e.Value) < 0.05*e.StdErr) {
-				t.Errorf("%+v: %s is %.6g, want %.6g ± %.2g", u, name, back[name], e.Value, e.StdErr)
-			}
-		}
-		if d := got.BIC - 2*float64(got.Sites)*math.Log(1/size) - want.BIC; math.Abs(d) > 2 {
-			t.Errorf("%+v: BIC is off by %.2g", u, d)
-		}
-	}
-	opts.Workers = 3
-	if got := ecmFit(t, mesh, x, opts); !reflect.DeepEqual(got, want) {
-		t.Errorf("three workers give\n%v\nand not\n%v", got, want)
 	}
 }
 

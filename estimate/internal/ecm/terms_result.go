@@ -44,8 +44,9 @@ func (f *fitter) termsResult(e expectation, covariance *mat.SymDense) Terms {
 		DriftUnseen:   e.still && !e.isWhite(),
 		DriftDoubtful: f.doubtful || e.Family == noise.Gaussian || e.held[Tau] && !e.Fixed[Tau],
 	}
+	grain := func(terms []float64) operator.Grain { return op.Frame.Grain(terms[:op.Frame.Len()], operator.Axes(3)) }
 	t.Stretch = a.term(a.firstTerm(), a.firstDrift(), covariance, func(terms []float64) [3]float64 {
-		g := op.Frame.Grain(terms[:op.Frame.Len()], operator.Axes(3))
+		g := grain(terms).Near(grain(a.terms(a.Y)).Angle)
 		return [3]float64{g.Angle, g.Dip, g.Ratio}
 	})
 	t.Drift = a.term(a.firstDrift(), len(a.Y), covariance, func(terms []float64) [3]float64 {
@@ -75,13 +76,14 @@ func (a *ascent) term(first, end int, covariance *mat.SymDense, values func(term
 		y := slices.Clone(a.Y)
 		y[j] += step
 		for i, value := range values(a.terms(y)) {
-			by.Set(i, j-first, math.Remainder(value-t.Values[i], math.Pi)/step) // an axis has no head
+			by.Set(i, j-first, (value-t.Values[i])/step)
 		}
 		axes, t.AtBound = append(axes, j), t.AtBound || math.Abs(a.Y[j]) >= maxTerm
 	}
 	spread := congruent(by, covariance.SliceSym(first, end))
 	for i := range t.StdErr {
-		if t.StdErr[i] = math.Sqrt(spread.At(i, i)); t.AtBound || a.isHeld(first) {
+		t.StdErr[i] = math.Sqrt(spread.At(i, i))
+		if t.AtBound || a.isHeld(first) {
 			t.StdErr[i] = math.NaN()
 		}
 	}
