@@ -206,6 +206,9 @@ func TestECMWithTermsStopsWhenCancelled(t *testing.T) {
 		if err != nil && !errors.Is(err, context.Canceled) || fit == nil && looks > 10 {
 			t.Fatalf("after %d looks: %v", looks, err)
 		}
+		if fit != nil && (ecmNotes(fit, "flat") || ecmNotes(fit, "show no")) {
+			t.Fatalf("after %d looks the notes deny what the data have:\n%v", looks, fit)
+		}
 		if fit != nil && !(math.Abs(fit.LogLikelihood-ecmDenseLogLikelihood(mesh, fit.Field, x)) < 50) {
 			t.Fatalf("after %d looks the field does not have the likelihood of\n%v", looks, fit)
 		}

@@ -69,6 +69,9 @@ func notes(p *ecm.Problem, r *ecm.Result) (out []string) {
 	note(r.Blurred, "The data hold noise beyond their rounding, so the window was kept at a width that hides it.")
 	note(r.Unsettled > 0, "τ rose %.2g-fold as the window narrowed: near zero the noise is less peaked than its tails imply. "+
 		"Errors of measurement do that, and a Resolution of four times their SD hides them.", r.Unsettled)
+	if r.Stopped { // it may not have looked for the terms yet
+		return out
+	}
 	t := r.Terms
 	gaussian := t.DriftDoubtful || r.GaussianSuffices || r.AtUpper[ecm.Tau]
 	note(p.Anisotropy && t.Stretch.Parameters == 0, "No anisotropy was fitted: on a line a stretch is only another κ.")

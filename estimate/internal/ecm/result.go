@@ -19,6 +19,7 @@ type Result struct {
 	Coefficients  []float64
 	StdErr        []float64 // of the parameters and the coefficients; NaN where there is none
 	LogLikelihood float64
+	Stopped       bool // by an error, before the fit had run its course
 	Converged     bool
 	Terms         Terms
 
@@ -50,20 +51,21 @@ type Result struct {
 // result sums up the best point. It passes on the error that stopped the fit.
 func (f *fitter) result(stopped error) (*Result, error) {
 	a := f.latest
-	r := &Result{Converged: a.converged && stopped == nil, Area: a.white.Area}
+	r := &Result{Area: a.white.Area}
 	covariance := mat.NewSymDense(len(a.Y), slices.Repeat([]float64{math.NaN()}, len(a.Y)*len(a.Y)))
 	a.collect()
-	if r.Converged {
+	if a.converged && stopped == nil {
 		var found *mat.SymDense
 		if found, stopped = a.covariance(f.ctx); stopped == nil {
 			covariance = found
 		}
 	}
+	r.Stopped, r.Converged = stopped != nil, a.converged && stopped == nil
 	for j := range a.Y {
 		r.StdErr = append(r.StdErr, math.Sqrt(covariance.At(j, j)))
 	}
 	ctx, s := context.WithoutCancel(f.ctx), a.stage
-	if stopped != nil { // which may be at the Gaussian start
+	if r.Stopped { // which may be at the Gaussian start
 		s = new(*s)
 		s.family = s.Family
 	}
@@ -84,7 +86,7 @@ func (f *fitter) result(stopped error) (*Result, error) {
 		e.total.LogLikelihood() < max(f.gaussian, e.gaussianObjective())+e.evidence(2)
 	r.Correlation = e.correlation(a.width)
 	a.markBounds(r)
-	if err := s.score(ctx, r, a.Y, s.width/f.history.caution(), stopped == nil); err != nil {
+	if err := s.score(ctx, r, a.Y, s.width/f.history.caution()); err != nil {
 		return nil, err
 	}
 	return r, stopped
@@ -92,7 +94,7 @@ func (f *fitter) result(stopped error) (*Result, error) {
 
 // score sets the residuals and the log-likelihood at y. They are those of the same sites,
 // and of much the same width, whatever the terms, so that fits can be compared.
-func (s *stage) score(ctx context.Context, r *Result, y []float64, width float64, exact bool) (err error) {
+func (s *stage) score(ctx context.Context, r *Result, y []float64, width float64) (err error) {
 	c := s.chart
 	c.collect()
 	if widened := c.white.Widened(); widened != c.white {
@@ -114,7 +116,7 @@ func (s *stage) score(ctx context.Context, r *Result, y []float64, width float64
 	for _, inverse := range e.scaling.inverse {
 		r.LogLikelihood += float64(len(e.Fields)) * math.Log(inverse)
 	}
-	if !exact {
+	if r.Stopped {
 		return nil
 	}
 	return e.withRoom(y, func() error {
