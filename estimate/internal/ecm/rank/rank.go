@@ -4,11 +4,7 @@ package rank
 import "slices"
 
 // Typical returns the middle entry of x, or the upper of two. It leaves x as it is.
-func Typical(x []float64) float64 {
-	sorted := slices.Clone(x)
-	slices.Sort(sorted)
-	return sorted[len(x)/2]
-}
+func Typical(x []float64) float64 { return Smallest(slices.Clone(x), len(x)/2) }
 
 // Median returns that of x, and reorders x.
 func Median(x []float64) float64 {
