@@ -168,6 +168,23 @@ func TestECMDoubtsTermsThatTheDataLack(t *testing.T) {
 	}
 }
 
+func TestECMFindsAnAmplitudeFromReplicates(t *testing.T) {
+	const replicates = 50
+	mesh := ecmSquare(6)
+	for _, wave := range []float64{12, math.Inf(1)} { // the second is flat
+		truth := ecmField(mesh, ecmModel(noise.Gaussian, 0.5, 1), estimate.VaryingAmplitude, wave)
+		var x []float64
+		for index := range replicates {
+			x = append(x, ecmDrawField(mesh, truth, index)...)
+		}
+		fit := ecmFit(t, mesh, x, estimate.Options{Family: noise.Gaussian, Terms: estimate.VaryingAmplitude, Replicates: replicates})
+		r := stat.Correlation(ecmLogs(fit.Field.Amplitude), ecmLogs(truth.Amplitude), nil)
+		if flat := wave > 12; ecmNotes(fit, "flat") != flat || !flat && !(r > 0.9) {
+			t.Errorf("the amplitude correlates by %.2f with the truth in\n%v", r, fit)
+		}
+	}
+}
+
 // A lake has no noise, and the likelihood of ever less has no bound.
 func TestECMBoundsTheAmplitudeOfALake(t *testing.T) {
 	ecmLong(t)

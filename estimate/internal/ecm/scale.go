@@ -76,27 +76,29 @@ func (s *stage) amplitudeScore(ctx context.Context, y []float64) (amplitude.Scor
 		centred[i] = (r.d[i] - law.Mu*law.Tau*a) * s.scaling.at(i)
 	}
 	floor, hasPole := r.leastAmplitude(centred), s.hasPole()
-	return func(dst, log []float64) error {
+	return func(dst, log []float64) (squares float64, _ error) {
 		clear(dst)
 		for site, i := range sites {
 			inverse := math.Exp(-log[i])
-			dst[i] = float64(len(s.Fields)) * (floor * inverse) * (floor * inverse)
+			dst[i] = (floor * inverse) * (floor * inverse)
 			for j := site; j < len(d); j += len(sites) {
 				d[j] = centred[j]*inverse + law.Mu*law.Tau*s.areas[j]
 			}
 		}
 		s.likelihood.Scales(slopes, scales, law, d)
-		for first := 0; first < len(d); first += len(sites) {
-			for site, i := range sites {
-				j := first + site
+		for site, i := range sites {
+			lift, sum := dst[i], 0.0 // the lift holds quiet ground at the floor
+			for j := site; j < len(d); j += len(sites) {
 				shape, share := law.Tau*s.areas[j], 1.0
 				if hasPole {
 					share = min(max(shape-1, 0), 1)
 				}
-				dst[i] += scales[j] + share*slopes[j]*law.Mu*shape
+				score := lift + (scales[j] + share*slopes[j]*law.Mu*shape)
+				sum, squares = sum+score, squares+score*score
 			}
+			dst[i] = sum
 		}
-		return ctx.Err()
+		return squares, ctx.Err()
 	}, nil
 }
 
@@ -116,7 +118,7 @@ func (c chart) dependence(score amplitude.Score) (float64, error) {
 		return 1, nil
 	}
 	scores := make([]float64, len(c.scaling.Log))
-	if err := score(scores, c.scaling.Log); err != nil {
+	if _, err := score(scores, c.scaling.Log); err != nil {
 		return 0, err
 	}
 	for site, i := range c.white.Sites {

@@ -50,11 +50,11 @@ func TestFitsAreThoseOfTheDenseSmoother(t *testing.T) {
 	for i := range data {
 		data[i] = 0.3*data[i] + math.Sin(float64(i%side)/3)
 	}
-	score := func(dst, log []float64) error {
+	score := func(dst, log []float64) (float64, error) {
 		for i, m := range mass {
 			dst[i] = 11 * m * (data[i] - log[i])
 		}
-		return nil
+		return floats.Dot(dst, dst), nil
 	}
 	var fits [2]Fit
 	for route, s := range both {

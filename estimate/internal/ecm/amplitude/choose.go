@@ -38,11 +38,12 @@ func (s *Smoother) Choose(from Fit, score Score, values int, dependence float64)
 		return from, 0, err
 	}
 	// Scores vary more than their curvature says if the law is wrong, as a Gaussian one
-	// is for jumps. Chance then gains more from each parameter (Takeuchi, 1976).
+	// is for jumps. Chance then gains more from each parameter (Takeuchi, 1976). The variance
+	// is that of single values, since in a sum over replicates the amplitude would swell it.
 	c.information = floats.Sum(c.curvatures) / floats.Sum(s.mass)
-	variance := floats.Dot(c.scores, c.scores) / float64(len(s.sites))
+	variance := c.squares / float64(len(s.sites))
 	if from.Log == nil {
-		variance -= s.mean(c.scores) * s.mean(c.scores)
+		variance -= s.mean(c.scores) * s.mean(c.scores) * float64(len(s.sites)) / float64(values)
 	}
 	dispersion := dependence * variance / s.mean(c.curvatures)
 	if !(dispersion > 0) {
@@ -53,7 +54,7 @@ func (s *Smoother) Choose(from Fit, score Score, values int, dependence float64)
 		first = max(first, int(math.Round(math.Log(from.shift)/math.Log(ratio)))-2)
 	}
 	tried, log, err := c.scan(first, dispersion, float64(values)/leastValues, from.Log != nil)
-	if err != nil || len(tried) == 0 {
+	if err != nil || log == nil {
 		return from, 0, err
 	}
 	rung, best := peak(tried)

@@ -8,8 +8,9 @@ import (
 )
 
 // A Score stores, for each site, the derivative by η of its log-likelihood. Both
-// slices have an entry for each vertex.
-type Score func(dst, log []float64) error
+// slices have an entry for each vertex. A site's score is the sum of those of its values,
+// and the result is the sum of the squares of all those.
+type Score func(dst, log []float64) (squares float64, err error)
 
 // A Fit is an amplitude. The zero value is flat.
 type Fit struct {
@@ -53,15 +54,16 @@ func newWorkspace(n int) (w workspace) {
 type climber struct {
 	*Smoother
 	Fit
-	score  Score
-	scores []float64 // at Log
-	gain   float64   // their integral along the way so far
+	score   Score
+	scores  []float64 // at Log
+	squares float64   // those of the values, at the start
+	gain    float64   // the integral of the scores along the way so far
 
 	curvatures []float64 // minus their derivatives
 	moved      float64   // the most that η may have changed since those were measured
 }
 
-func (s *Smoother) newClimber(from Fit, score Score) (*climber, error) {
+func (s *Smoother) newClimber(from Fit, score Score) (_ *climber, err error) {
 	if err := s.wake(); err != nil {
 		return nil, err
 	}
@@ -70,7 +72,7 @@ func (s *Smoother) newClimber(from Fit, score Score) (*climber, error) {
 	c.Log, c.pull = make([]float64, n), make([]float64, n)
 	copy(c.Log, from.Log)
 	copy(c.pull, from.pull)
-	if err := score(c.scores, c.Log); err != nil {
+	if c.squares, err = score(c.scores, c.Log); err != nil {
 		return nil, err
 	}
 	return c, c.measure()
@@ -81,7 +83,7 @@ func (c *climber) move(step []float64) error {
 	before := floats.Dot(c.scores, step)
 	floats.Add(c.Log, step)
 	c.moved += floats.Norm(step, math.Inf(1))
-	err := c.score(c.scores, c.Log)
+	_, err := c.score(c.scores, c.Log)
 	c.gain += (before + floats.Dot(c.scores, step)) / 2
 	return err
 }
@@ -91,7 +93,7 @@ func (c *climber) measure() error {
 	log := c.work.step
 	copy(log, c.Log)
 	floats.AddConst(difference, log)
-	err := c.score(c.curvatures, log)
+	_, err := c.score(c.curvatures, log)
 	floats.Sub(c.curvatures, c.scores)
 	floats.Scale(-1/difference, c.curvatures)
 	c.moved = 0
