@@ -82,3 +82,21 @@ func TestFitsAreThoseOfTheDenseSmoother(t *testing.T) {
 		t.Errorf("the routes chose k = %v and %v", fits[0].shift, fits[1].shift)
 	}
 }
+
+func TestTheChoiceOfARungIsContinuous(t *testing.T) {
+	for count := 1; count <= 4; count++ {
+		last := 0.0
+		for top := -9.0; top < 12; top += 0.01 {
+			var tried []candidate
+			for rung := range count {
+				tried = append(tried, candidate{rung, -5 * math.Pow(float64(rung)-top, 2), 5 * math.Pow(ratio, float64(rung))})
+			}
+			got, best := peak(tried)
+			inside := top > 0.5 && top < float64(count)-1.5
+			if !(math.Abs(got-last) < 0.02) || inside && math.Abs(got-top) > 1e-9 || math.Abs(best.effective-5*math.Pow(ratio, got)) > 1e-9 {
+				t.Fatalf("%d rungs with their top at %.2f: got %v after %v, with %v parameters", count, top, got, last, best.effective)
+			}
+			last = got
+		}
+	}
+}

@@ -111,14 +111,21 @@ func peak(tried []candidate) (rung float64, best candidate) {
 			at = j
 		}
 	}
-	if best = tried[at]; at == 0 || at == len(tried)-1 {
+	best = tried[at]
+	isTried := func(j int) bool { return 0 <= j && j < len(tried) }
+	loss := func(j int) float64 {
+		if !isTried(j) { // any fixed loss lets a tie at an end meet the other side half way
+			return price * best.effective
+		}
+		return best.merit - tried[j].merit
+	}
+	offset, next := (loss(at-1)-loss(at+1))/(loss(at-1)+loss(at+1))/2, at+1
+	if offset < 0 {
+		next = at - 1
+	}
+	if !isTried(next) {
 		return float64(best.rung), best
 	}
-	below, above := tried[at-1], tried[at+1]
-	offset := (above.merit - below.merit) / (2 * (2*best.merit - above.merit - below.merit))
-	if offset < 0 {
-		above = below
-	}
-	best.effective *= math.Pow(above.effective/best.effective, math.Abs(offset))
+	best.effective *= math.Pow(tried[next].effective/best.effective, math.Abs(offset))
 	return float64(best.rung) + offset, best
 }
