@@ -19,8 +19,6 @@ const (
 	fieldKind    kind = "field"
 	operatorKind kind = "operator" // the library's alone
 	cosineKind   kind = "cosine"
-	largeKind    kind = "large" // the library's alone
-	alphaKind    kind = "alpha" // the library's alone
 	besselKind   kind = "bessel"
 	rasterKind   kind = "raster"
 	fitKind      kind = "fit"     // the library's alone
@@ -122,14 +120,10 @@ func (r request) do() (figures, error) {
 	switch r.Job.Kind {
 	case factorKind:
 		return factor(r.Job, r.Input)
-	case fieldKind:
+	case fieldKind, cosineKind:
 		return field(r.Job)
 	case operatorKind:
 		return operator(r.Job)
-	case cosineKind, largeKind:
-		return cosine(r.Job)
-	case alphaKind:
-		return fitAlpha(r.Job)
 	case rasterKind:
 		return readRaster(r.Input)
 	case besselKind:

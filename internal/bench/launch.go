@@ -53,7 +53,7 @@ func (l *launcher) launch(t trial) (figures, error) {
 }
 
 func (l *launcher) libraryCommand(t trial) (*exec.Cmd, error) {
-	input, err := l.input(t.job)
+	input, err := l.input(t)
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +87,7 @@ func (l *launcher) peerCommand(t trial) (*exec.Cmd, error) {
 	if err != nil {
 		return nil, err
 	}
-	input, err := l.input(t.job)
+	input, err := l.input(t)
 	if err != nil {
 		return nil, err
 	}
@@ -121,25 +121,22 @@ func (l *launcher) peer() (string, error) {
 	})
 }
 
-// input returns the path of the job's data or matrix, or "" if it needs none.
-func (l *launcher) input(j job) (string, error) {
-	if j.Kind == rasterKind {
+// input returns the path of the trial's data or matrix, or "" if it needs none.
+func (l *launcher) input(t trial) (string, error) {
+	switch j := t.job; {
+	case j.Kind == rasterKind:
 		return l.raster(j)
-	}
-	if j.Kind == termsKind {
+	case j.Kind == termsKind:
 		return l.once(fmt.Sprint("terms-", j.Side), func(path string) error { return writeTermsDraw(path, j.Side) })
-	}
-	if j.Kind == terrainKind {
+	case j.Kind == terrainKind:
 		goMod, err := output(exec.Command("go", "env", "GOMOD"))
 		return filepath.Join(filepath.Dir(goMod), "testdata", "rockies.csv"), err
-	}
-	if j.Kind == cosineKind {
+	case j.Kind == cosineKind && t.peer:
 		return l.once(fmt.Sprint("noise-", j.Dim, "-", j.Side), func(path string) error { return writeNoise(path, j) })
+	case j.Kind == factorKind && j.Mesh != lattice:
+		return l.once(fmt.Sprint("matrix-", j.Mesh, "-", j.Side), func(path string) error { return writeMatrix(path, j) })
 	}
-	if j.Mesh == lattice {
-		return "", nil
-	}
-	return l.once(fmt.Sprint("matrix-", j.Mesh, "-", j.Side), func(path string) error { return writeMatrix(path, j.Mesh, j.Side) })
+	return "", nil
 }
 
 // once returns the path of the named file, which it creates if it is missing.

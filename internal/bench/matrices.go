@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"os"
+	"slices"
 
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/floats"
@@ -27,15 +28,19 @@ const (
 
 func unitAxis(side int) []float64 { return floats.Span(make([]float64, side), 0, 1) }
 
-func (s shape) mesh(side int) (*fem.Mesh, error) {
-	rng := rand.New(rand.NewPCG(1, 2))
-	switch s {
-	case triangles:
+func (j job) mesh() (*fem.Mesh, error) {
+	side, rng := j.Side, rand.New(rand.NewPCG(1, 2))
+	switch {
+	case j.Cells:
+		return listedLattice(side)
+	case j.Dim > 0:
+		return fem.Lattice(slices.Repeat([][]float64{unitAxis(side)}, j.Dim)...)
+	case j.Mesh == triangles:
 		points := mat.NewDense(side*side, 2, nil)
 		points.Apply(func(_, _ int, _ float64) float64 { return rng.Float64() }, points)
 		mesh, _, err := meshgen.Delaunay(points)
 		return mesh, err
-	case tetrahedra:
+	case j.Mesh == tetrahedra:
 		box, err := meshgen.Box(unitAxis(side), unitAxis(side), unitAxis(side), nil)
 		if err != nil {
 			return nil, err
@@ -78,8 +83,8 @@ func scramble(mesh *fem.Mesh, width float64, rng *rand.Rand) (*fem.Mesh, error) 
 // writeMatrix stores K and the points of a mesh in the machine's byte order: the
 // numbers of rows, entries and coordinates, the row starts and the columns as
 // int32, then the values and the points as float64.
-func writeMatrix(path string, s shape, side int) error {
-	mesh, err := s.mesh(side)
+func writeMatrix(path string, j job) error {
+	mesh, err := j.mesh()
 	if err != nil {
 		return err
 	}
@@ -88,10 +93,7 @@ func writeMatrix(path string, s shape, side int) error {
 	for _, ints := range [][]int{{k.I, len(k.Ind), points.Cols}, k.Indptr, k.Ind} {
 		err = errors.Join(err, binary.Write(&file, binary.NativeEndian, convert[int32](ints)))
 	}
-	for _, reals := range [][]float64{k.Data, points.Data} {
-		err = errors.Join(err, binary.Write(&file, binary.NativeEndian, reals))
-	}
-	return errors.Join(err, os.WriteFile(path, file.Bytes(), 0o600))
+	return errors.Join(err, os.WriteFile(path, slices.Concat(file.Bytes(), encode(k.Data), encode(points.Data)), 0o600))
 }
 
 // readMatrix reads what writeMatrix wrote.

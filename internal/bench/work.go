@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"encoding/binary"
 	"hash/crc32"
 	"math"
@@ -15,8 +14,6 @@ import (
 	"github.com/lapfield/lapfield/internal/algebra/chol"
 	"github.com/lapfield/lapfield/internal/besselk"
 	"github.com/lapfield/lapfield/matfun"
-	"github.com/lapfield/lapfield/noise"
-	"github.com/lapfield/lapfield/sampler"
 )
 
 // These are the same in the peer.
@@ -40,10 +37,15 @@ func fastest(calls int, f func()) float64 {
 	return best
 }
 
+// encode returns x in the machine's byte order.
+func encode(x []float64) []byte {
+	data, _ := binary.Append(nil, binary.NativeEndian, x) // it takes any []float64
+	return data
+}
+
 // checksum continues a checksum of the bits of x.
 func checksum(sum float64, x []float64) float64 {
-	data, _ := binary.Append(nil, binary.NativeEndian, x) // it takes any []float64
-	return float64(crc32.Update(uint32(sum), crc32.IEEETable, data))
+	return float64(crc32.Update(uint32(sum), crc32.IEEETable, encode(x)))
 }
 
 // factor analyses, factors, refactors and solves K.
@@ -91,7 +93,7 @@ func loadMatrix(j job, path string) (*sparse.CSR, mat.Matrix, error) {
 	if path != "" {
 		return readMatrix(path)
 	}
-	mesh, err := j.Mesh.mesh(j.Side)
+	mesh, err := j.mesh()
 	if err != nil {
 		return nil, nil, err
 	}
@@ -106,58 +108,6 @@ func analyse(k *sparse.CSR, points mat.Matrix) (*chol.Analysis, error) {
 		return nil, err
 	}
 	return chol.Analyse(chol.Pattern{Start: raw.Indptr, Index: raw.Ind}, at, 1)
-}
-
-func model(alpha, tau float64) sampler.Model {
-	return sampler.Model{Kappa: kappa, Alpha: alpha, Noise: noise.Law{Tau: tau, Sigma: 1, Mu: 1, Gamma: -1}}
-}
-
-// field goes from nothing to the job's draws on a lattice.
-func field(j job) (figures, error) {
-	begin, build := time.Now(), lattice.mesh
-	if j.Cells {
-		build = listedLattice
-	}
-	mesh, err := build(j.Side)
-	if err != nil {
-		return nil, err
-	}
-	s, err := sampler.New(mesh, model(j.Alpha, tau), &sampler.Options{Workers: j.workers(), Route: j.Route})
-	if err != nil {
-		return nil, err
-	}
-	f := figures{"setup": since(begin)}
-	var x []float64
-	draw := func(count int, use func(x []float64)) (err error) {
-		if j.Draws > 1 {
-			return s.Each(context.Background(), 0, count, func(_ int, x []float64) error { use(x); return nil })
-		}
-		if x, err = s.Draw(x, 0); err == nil {
-			use(x)
-		}
-		return err
-	}
-	ignore := func([]float64) {}
-	if err := draw(j.Draws, ignore); err != nil {
-		return nil, err
-	}
-	f["total"] = since(begin)
-	if f["memory"], err = peakMemory(); err != nil {
-		return nil, err
-	}
-	count := min(j.Draws, batch)
-	f["draw"] = fastest(1, func() { err = draw(count, ignore) }) / float64(count)
-	if err != nil {
-		return nil, err
-	}
-
-	k, lambda := mesh.K(kappa), make([]float64, mesh.NumVertices())
-	return f, draw(count, func(x []float64) {
-		clear(lambda)
-		k.MulVecTo(lambda, false, x) // the noise, if α = 2
-		f["variance"] += floats.Dot(lambda, lambda) / float64(count)
-		f["bits"] = checksum(f["bits"], x)
-	})
 }
 
 // bessel evaluates the sites of an E-step, from a table whose fitting is timed too,

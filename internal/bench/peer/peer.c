@@ -1,5 +1,5 @@
 // The C side of the comparison: CHOLMOD on OpenBLAS, or FFTW, with GSL. Each command does
-// its work as the Go function of the same name does, and prints its figures as
+// its work as the job of the same kind does in Go, and prints its figures as
 // "name value" lines. Times are in seconds.
 //
 //   peer amd|metis factor SIDE|FILE
