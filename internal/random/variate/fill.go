@@ -152,7 +152,11 @@ func (n *Noise) fillBatch(dst []float64, start int, w *work, parity, draws int) 
 	if draws == 1 {
 		copy(dst[start:], w.root[parity][:b.count])
 	} else {
-		n.kernels.weave(dst[start:][:2*b.count], w.root[0][:], w.root[1][:])
+		out, whole := dst[start:][:2*b.count], b.count&^(rowSlots-1) // at a width of 2, some slots may be left over
+		if whole > 0 {
+			n.kernels.weave(out[:2*whole], w.root[0][:], w.root[1][:])
+		}
+		weaveGo(out[2*whole:], w.root[0][whole:], w.root[1][whole:])
 	}
 	pending := w.pending // a retry overwrites it
 	for k := range draws {

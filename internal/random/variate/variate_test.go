@@ -72,7 +72,7 @@ func TestAValueDependsOnSeedIndexAndVertexAlone(t *testing.T) {
 			}
 			n := mustNew(t, law, shuffled, vertices, 9)
 			for _, level := range isa.All() {
-				for _, width := range []int{1, Lanes} {
+				for _, width := range []int{1, 2, Lanes} {
 					for _, sparse := range []bool{false, family == Gamma} {
 						n.kernels, n.sparse = &kernelSets[level], sparse
 						for i, got := range fill(n, first, width) {
@@ -82,6 +82,23 @@ func TestAValueDependsOnSeedIndexAndVertexAlone(t *testing.T) {
 							}
 						}
 					}
+				}
+			}
+		}
+	}
+}
+
+func TestFillWritesNothingBeyondItsValues(t *testing.T) {
+	const guard = -7.0
+	for rows := 1; rows <= 2*rowSlots+1; rows++ {
+		n := mustNew(t, Law{Gamma, 1, 1, 0, 0}, slices.Repeat([]float64{1}, rows), nil, 1)
+		for _, level := range isa.All() {
+			for _, width := range []int{1, 2, Lanes} {
+				x := slices.Repeat([]float64{guard}, rows*width+slots)
+				n.kernels = &kernelSets[level]
+				n.Fill(x[:rows*width], 0, width)
+				if i := slices.IndexFunc(x[rows*width:], func(v float64) bool { return v != guard }); i >= 0 {
+					t.Fatalf("%v, %d rows of width %d: a value went %d beyond the end", level, rows, width, i)
 				}
 			}
 		}
