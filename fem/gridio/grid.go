@@ -14,6 +14,9 @@ import (
 // A Grid is one band of a raster. One that was read also remembers the exact corner
 // of its file, and a coordinate system that has no EPSG code. A copy of the struct
 // keeps those, as does [Grid.Band], until X, Y or EPSG is changed.
+//
+// A grid that is nil, or has not one value for each cell, has no data and no gaps.
+// [Grid.Mesh] and [WriteGeoTIFF] say what is wrong with it.
 type Grid struct {
 	X, Y   []float64 // the centres of the cells, ascending
 	Values []float64 // Values[j*len(X)+i] is at (X[i], Y[j]); NaN where there are no data
@@ -27,15 +30,18 @@ type Grid struct {
 }
 
 // Band returns a grid in the same place as g, with the given name and values. It
-// copies no slice.
+// copies no slice. It is nil if g is.
 func (g *Grid) Band(name string, values []float64) *Grid {
+	if g == nil {
+		return nil
+	}
 	band := *g
 	band.Name, band.Values, band.Notes = name, values, nil
 	return &band
 }
 
 // Data returns the centres of the cells that have data, one a row, and their values.
-// Both are nil if there are none, or if Values has not one entry for each cell.
+// Both are nil if there are none.
 func (g *Grid) Data() (points *mat.Dense, values []float64) {
 	if points = g.centres(false); points == nil {
 		return nil, nil
@@ -64,10 +70,15 @@ func (g *Grid) centres(ofGaps bool) *mat.Dense {
 
 // Fill returns a [Grid.Band] with the name and the data of g, and with value(i) in the
 // cell of row i of [Grid.Gaps]. The Mean method of a prediction at the gaps will do.
+// A nil function leaves the gaps.
 func (g *Grid) Fill(value func(i int) float64) *Grid {
+	if g == nil {
+		return nil
+	}
 	filled, i := slices.Clone(g.Values), 0
+	canFill := value != nil && g.checkLength() == nil
 	for cell, v := range filled {
-		if math.IsNaN(v) {
+		if canFill && math.IsNaN(v) {
 			filled[cell] = value(i)
 			i++
 		}

@@ -2,6 +2,7 @@ package gridio_test
 
 import (
 	"errors"
+	"io"
 	"math"
 	"slices"
 	"testing"
@@ -46,5 +47,29 @@ func TestMeshDataAndGapsAgree(t *testing.T) {
 	filled := g.Fill(func(i int) float64 { return gaps.At(i, 0) + gaps.At(i, 1) })
 	if filled.Values[0] != 11 || filled.Values[6] != 32 || filled.Values[7] != 1 || filled.Gaps() != nil || !math.IsNaN(matrix[0]) {
 		t.Errorf("got %v", filled.Values)
+	}
+}
+
+func TestAFaultyGridHasNoCellsAndIsRefused(t *testing.T) {
+	for name, g := range map[string]*gridio.Grid{
+		"nil":        nil,
+		"zero":       {},
+		"no axes":    {Values: matrix, EPSG: 4326},
+		"no values":  {X: count(4), Y: count(3), EPSG: 4326},
+		"a row less": {X: count(4), Y: count(2), Values: matrix},
+	} {
+		filled := g.Fill(func(int) float64 { t.Errorf("%s: a gap was filled", name); return 0 })
+		if points, values := g.Data(); points != nil || values != nil || g.Gaps() != nil || g.InDegrees() != (g != nil && g.EPSG == 4326) {
+			t.Errorf("%s: it has cells, or the wrong unit", name)
+		}
+		_, _, _, errMesh := g.Mesh()
+		for _, err := range []error{errMesh, gridio.WriteGeoTIFF(io.Discard, filled), gridio.WriteGeoTIFF(io.Discard, g.Band("", count(5)))} {
+			if !errors.Is(err, gridio.ErrInvalid) {
+				t.Errorf("%s: got %v", name, err)
+			}
+		}
+	}
+	if g := (&gridio.Grid{X: count(4), Y: count(3), Values: matrix}).Fill(nil); !slices.EqualFunc(g.Values, matrix, same) {
+		t.Errorf("no function gave %v", g.Values)
 	}
 }

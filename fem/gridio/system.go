@@ -141,6 +141,9 @@ func (g *Grid) findSystem() (*system, error) {
 // InDegrees reports whether X and Y are longitude and latitude in degrees, by the
 // grid's coordinate system. If the file names none, set EPSG to 4326.
 func (g *Grid) InDegrees() bool {
+	if g == nil {
+		return false
+	}
 	s, err := g.findSystem()
 	return err == nil && s.inDegrees()
 }
