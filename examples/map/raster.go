@@ -51,7 +51,7 @@ func (j *job) isWideGrid() bool {
 	if err != nil {
 		return false
 	}
-	m, err := table.ParseMatrix(text, j.input.Options, math.MaxInt32)
+	m, err := table.ParseMatrix(text, j.input.Options)
 	return err == nil && m.Columns > widestTable
 }
 

@@ -21,7 +21,7 @@ func (rd *reader) delimited(text string) ([]*Grid, error) {
 			return rd.listed(t, pairs[i])
 		}
 	}
-	m, err := table.ParseMatrix(text, rd.format, maxValues)
+	m, err := table.ParseMatrix(text, rd.format)
 	if err != nil {
 		return nil, err
 	}

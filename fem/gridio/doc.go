@@ -15,9 +15,8 @@
 package gridio
 
 import (
-	"math/bits"
-
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
+	"github.com/lapfield/lapfield/internal/table"
 )
 
 // Every error of this package, but those of reading and writing, matches one of these
@@ -27,5 +26,4 @@ var (
 	ErrTooLarge = fault.ErrTooLarge // beyond a limit of size
 )
 
-// maxValues take 2 GiB, which a classic TIFF can hold. A Sentinel-2 tile has under half.
-const maxValues = 1 << (25 + bits.UintSize/64*3)
+const maxValues = table.MaxCells

@@ -116,13 +116,16 @@ func (vast) Seek(_ int64, whence int) (int64, error) { return int64(whence/io.Se
 func TestLimitsOfSize(t *testing.T) {
 	_, errFile := table.Text(vast{})
 	_, errRow := read(clean+strings.Repeat("1,", 1<<19+1), table.Options{})
-	_, errMatrix := table.ParseMatrix("1,2\n3,4\n5,6\n", table.Options{}, 5)
+	_, errOnlyRow := read(strings.Repeat("1,", 1<<19+1), table.Options{})
+	_, errHeader := read("x,y"+strings.Repeat(",a", 1<<15)+"\n1,2\n", table.Options{})
+	_, errRows := table.ParseMatrix("1"+strings.Repeat("\n", 1<<24+302), table.Options{})
+	_, errMatrix := table.ParseMatrix(strings.Repeat(",", 1<<15)+"1\n"+strings.Repeat("1,2\n", 1<<13), table.Options{})
 	var text []string
 	for i := range 101 {
 		text = append(text, fmt.Sprint("note ", i))
 	}
 	_, errClasses := column(table.Covariate, table.Options{}, text...)
-	for _, err := range []error{errFile, errRow, errMatrix, errClasses} {
+	for _, err := range []error{errFile, errRow, errOnlyRow, errHeader, errRows, errMatrix, errClasses} {
 		if !errors.Is(err, fault.ErrTooLarge) {
 			t.Errorf("got %v", err)
 		}

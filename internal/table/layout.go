@@ -97,7 +97,7 @@ func (b *body) skipTitles() (last record) {
 	first := b.line
 	for r := range b.records() {
 		isEmpty := len(withoutEmptyEnd(r.cells)) == 0
-		if r.err != nil || r.line > maxTitleLines || !r.isTitle() && (!isEmpty || last.line == 0) {
+		if r.err != nil || r.line > maxTitleLines+1 || !r.isTitle() && (!isEmpty || last.line == 0) {
 			first = max(r.line, first)
 			break
 		}
@@ -133,7 +133,7 @@ func (b *body) align(width int) {
 func headless(text string) *Table {
 	t := &Table{body: sniff(text)}
 	title, width := t.skipTitles(), t.width()
-	if n := len(title.cells); width == 0 || n > 1 && (n == width || n == width-1 && !title.isComment() || n == width+1 && title.cells[0] == "#") {
+	if n := len(title.cells); width == 0 || title.line > maxTitleLines || n > 1 && (n == width || n == width-1 && !title.isComment() || n == width+1 && title.cells[0] == "#") {
 		t.header, t.headerLine = title.cells, max(title.line, 1)
 		return t
 	}

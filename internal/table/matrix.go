@@ -16,15 +16,18 @@ type Matrix struct {
 	Notes         []string
 }
 
-// ParseMatrix reads the result of [Text] as a matrix of up to maxCells. It leaves out
-// titles, comments, and the names of the rows and the columns. It does not screen the values.
-func ParseMatrix(text string, opts Options, maxCells int) (*Matrix, error) {
+// ParseMatrix reads the result of [Text] as a matrix. It leaves out titles,
+// comments, and the names of the rows and the columns. It does not screen the values.
+func ParseMatrix(text string, opts Options) (*Matrix, error) {
+	if err := checkLines(text); err != nil {
+		return nil, err
+	}
 	b := sniff(text)
 	title := b.skipTitles()
-	o, err := b.outline(maxCells)
+	o, err := b.outline()
 	if err == nil && o.isRagged {
 		b.align(o.width)
-		o, err = b.outline(maxCells)
+		o, err = b.outline()
 	}
 	if err != nil {
 		return nil, err
@@ -100,7 +103,7 @@ type outline struct {
 	style         style
 }
 
-func (b body) outline(maxCells int) (*outline, error) {
+func (b body) outline() (*outline, error) {
 	o := &outline{quoted: true}
 	for r := range b.records() {
 		if r.err != nil {
@@ -126,8 +129,8 @@ func (b body) outline(maxCells int) (*outline, error) {
 			o.width, o.widest = len(r.cells), r.line
 		}
 		o.side, o.inner = append(o.side, r.cells[0]), append(o.inner, r.cells[min(1, len(r.cells)-1)])
-		if len(o.side) > maxRows || int64(len(o.side))*int64(o.width) > int64(maxCells) {
-			return nil, fault.TooLarge("line %d: the grid exceeds the limit of %d rows or %d cells; cut out a part", r.line, maxRows, maxCells)
+		if int64(len(o.side))*int64(o.width) > MaxCells {
+			return nil, fault.TooLarge("line %d: the grid exceeds the limit of %d cells; cut out a part", r.line, MaxCells)
 		}
 		for _, cell := range r.cells {
 			o.style.learn(cell)

@@ -35,10 +35,8 @@ func (b body) records() iter.Seq[record] {
 			cells, size, isClosed = b.split(cells[:0], text[:min(len(text), maxRowBytes)])
 			r := record{cells: cells, line: line, raw: strings.TrimSpace(text[:size])}
 			switch {
-			case !isClosed:
+			case !isClosed, size == maxRowBytes:
 				r = record{err: unending(line)}
-			case size == maxRowBytes:
-				r = record{err: fault.TooLarge("line %d exceeds the limit of %d MiB; save the table with one row a line", line, maxRowBytes>>20)}
 			case b.starts != nil && isTabular(r.raw):
 				r.cells = b.cut(cells[:0], text[:size])
 			}
@@ -59,16 +57,20 @@ func unending(line int) error {
 // quotation mark that is never closed is taken as it stands, and reported if more
 // lines follow.
 func (b body) split(cells []string, text string) (_ []string, size int, isClosed bool) {
+	isOpen := false // a mark was never closed, so the search for another would be in vain
 	for rest := text; ; rest = rest[1:] {
 		rest = b.skipPadding(rest)
-		end, isQuoted := b.closingQuote(rest)
+		end, isQuoted := 0, false
+		if !isOpen && strings.HasPrefix(rest, `"`) {
+			end, isQuoted = b.closingQuote(rest)
+			if isOpen = !isQuoted; isOpen && strings.Contains(strings.TrimSpace(rest), "\n") {
+				return cells, len(text), false
+			}
+		}
 		if isQuoted {
 			cells, rest = append(cells, trim(strings.ReplaceAll(rest[1:end], `""`, `"`))), rest[end+1:]
 			rest = rest[b.cellEnd(rest):]
 		} else if end = b.cellEnd(rest); end > 0 || b.separator != ' ' {
-			if strings.HasPrefix(rest, `"`) && strings.Contains(strings.TrimSpace(rest), "\n") {
-				return cells, len(text), false
-			}
 			cells, rest = append(cells, trim(rest[:end])), rest[end:]
 		}
 		if rest == "" || rest[0] == '\n' {
@@ -95,11 +97,8 @@ func (b body) cellEnd(text string) (end int) {
 	return end
 }
 
-// closingQuote returns the place of the mark that ends a quoted cell.
+// closingQuote returns the place of the mark that matches the one at the start of text.
 func (b body) closingQuote(text string) (int, bool) {
-	if !strings.HasPrefix(text, `"`) {
-		return 0, false
-	}
 	for i := 1; i < len(text); i++ {
 		switch rest := text[i+1:]; {
 		case text[i] != '"' && text[i] != '\\':
@@ -138,7 +137,7 @@ func (b body) columnStarts(heading string) (starts []int) {
 	var isUsed []bool
 	mark := func(line string) {
 		i := 0
-		for _, r := range line[:min(len(line), maxRowBytes)] {
+		for _, r := range line {
 			if i == len(isUsed) {
 				isUsed = append(isUsed, false)
 			}
@@ -162,7 +161,7 @@ func (b body) columnStarts(heading string) (starts []int) {
 	}
 	var cells []string
 	for line := range strings.Lines(b.text) {
-		if line = line[:min(len(line), maxRowBytes)]; isTabular(strings.TrimSpace(line)) {
+		if isTabular(strings.TrimSpace(line)) {
 			if cells = (body{starts: starts}).cut(cells[:0], line); slices.ContainsFunc(cells, joinsNumbers) {
 				return nil
 			}

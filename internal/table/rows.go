@@ -146,9 +146,7 @@ func (s *selector) lacks(row []string, k int) bool {
 }
 
 func (s *selector) add(row []string, line int) error {
-	if s.rows++; s.rows > maxRows {
-		return fault.TooLarge("line %d: the rows exceed the limit of %d; thin the table", line, maxRows)
-	}
+	s.rows++
 	isComplete, hasNumber, hasText := true, false, false
 	for k, j := range s.chosen {
 		if s.lacks(row, k) {

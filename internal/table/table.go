@@ -14,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 	"slices"
 	"strings"
 	"unicode"
@@ -23,14 +24,19 @@ import (
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
 )
 
+// The limits of a text.
 const (
 	maxBytes       = 1 << 29
 	maxRows        = 1 << 24
 	maxRowBytes    = 1 << 20
-	maxHeaderBytes = 1 << 16
+	maxHeaderBytes = 1 << 16 // since each line that may be the header is cut with each separator
 	maxNameBytes   = 1 << 9
 	maxTitleLines  = 300
 )
+
+// MaxCells bounds the values of a grid, in any format. They take 2 GiB, which a classic
+// TIFF can hold, or an eighth of that on a 32-bit machine. A Sentinel-2 tile has under half.
+const MaxCells = 1 << (25 + bits.UintSize/64*3)
 
 // ErrNoHeader marks a text whose header has none of the names given to [Read].
 var ErrNoHeader = errors.New("no row has any of the column names")
@@ -62,7 +68,10 @@ func Read(r io.Reader, names ...string) (*Table, error) {
 	if t != nil || err != nil {
 		return t, err
 	}
-	if t = headless(text); t.HasHeader() {
+	if t = headless(text); t.headerLine > maxTitleLines {
+		return nil, fault.Invalid("%w %q, within the limit of %d lines above it; drop some of those, or name the columns as it does",
+			ErrNoHeader, slices.Compact(slices.Sorted(slices.Values(names))), maxTitleLines)
+	} else if t.HasHeader() {
 		return nil, fault.Invalid("%w %q; line %d has %s; name the columns as it does",
 			ErrNoHeader, slices.Compact(slices.Sorted(slices.Values(names))), t.headerLine, t.list())
 	}
@@ -71,6 +80,9 @@ func Read(r io.Reader, names ...string) (*Table, error) {
 
 // Find is [Read] for the result of [Text], but returns nil if it finds no header.
 func Find(text string, names ...string) (*Table, error) {
+	if err := checkLines(text); err != nil {
+		return nil, err
+	}
 	if t := geoEAS(text); t != nil {
 		return t, nil
 	}
@@ -87,15 +99,30 @@ func Find(text string, names ...string) (*Table, error) {
 	}
 	if found == 0 {
 		return nil, nil
+	} else if len(heading) == maxHeaderBytes && !strings.Contains(heading, "\n") {
+		return nil, fault.TooLarge("line %d: the header exceeds the limit of %d KiB; drop some columns", t.headerLine, maxHeaderBytes>>10)
 	}
 	t.dropCommentMark(heading)
 	return t, t.findRowNames(wanted)
 }
 
+// checkLines holds a text to the limits of its lines, before any is cut into cells.
+func checkLines(text string) error {
+	n := 0
+	for line := range strings.Lines(text) {
+		if n++; n > maxRows+maxTitleLines+1 {
+			return fault.TooLarge("the text exceeds the limit of %d rows; thin it, or save a grid as GeoTIFF", maxRows)
+		} else if len(line) >= maxRowBytes {
+			return fault.TooLarge("line %d exceeds the limit of %d MiB; save the table with one row a line", n, maxRowBytes>>20)
+		}
+	}
+	return nil
+}
+
 // findHeader returns the table below the row with the most names, that row's text,
 // and the number of the names.
 func findHeader(text, separators string, wanted map[string]bool) (best *Table, heading string, found int) {
-	for line := 1; line <= maxTitleLines && text != ""; line++ {
+	for line := 1; line <= maxTitleLines+1 && text != ""; line++ {
 		for _, separator := range []byte(separators) {
 			t := &Table{body: body{separator: separator}, headerLine: line}
 			header, size, _ := t.split(nil, text[:min(len(text), maxHeaderBytes)])
