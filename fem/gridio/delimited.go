@@ -1,6 +1,7 @@
 package gridio
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -18,7 +19,7 @@ func (rd *reader) delimited(text string) ([]*Grid, error) {
 		return nil, err
 	} else if t != nil {
 		if i := slices.IndexFunc(pairs, func(pair [2]string) bool { return t.Has(pair[0]) && t.Has(pair[1]) }); i >= 0 {
-			return rd.listed(t, pairs[i])
+			return rd.listed(t, pairs[i][0], pairs[i][1])
 		}
 	}
 	m, err := table.ParseMatrix(text, rd.format)
@@ -28,8 +29,12 @@ func (rd *reader) delimited(text string) ([]*Grid, error) {
 	// Three columns are x, y and a value, unless they are too short to be anything but a sample.
 	const shortestList = 12
 	if m.Columns == 3 && m.Rows >= 4 {
-		if g, err := rd.unnamedList(m); err == nil || m.Rows >= shortestList {
-			return []*Grid{g}, err
+		var columns [3]table.Column
+		for i, v := range m.Values {
+			columns[i%3].Values = append(columns[i%3].Values, v)
+		}
+		if grids, err := rd.onLattice(columns[:], m.Notes); err == nil || m.Rows >= shortestList {
+			return grids, err
 		}
 	}
 	g := &Grid{X: m.X, Y: m.Y, Values: m.Values, Notes: m.Notes}
@@ -39,78 +44,88 @@ func (rd *reader) delimited(text string) ([]*Grid, error) {
 	mirror(g.Values, m.Columns, !slices.IsSorted(g.X), !slices.IsSorted(g.Y))
 	slices.Sort(g.X)
 	slices.Sort(g.Y)
-	notes, err := rd.format.Screen(g.Values)
-	g.Notes = append(g.Notes, notes...)
-	return []*Grid{g}, err
+	return []*Grid{g}, rd.screen(g)
 }
 
-// listed returns a band for each column of a table but its coordinates.
-func (rd *reader) listed(t *table.Table, pair [2]string) (grids []*Grid, err error) {
-	place := []table.Column{{Name: pair[0], Role: table.Eastward, Literal: true}, {Name: pair[1], Role: table.Northward, Literal: true}}
-	all, err := t.Select(place, rd.format)
+// screen takes the marks of no data out of a grid.
+func (rd *reader) screen(g *Grid) error {
+	notes, err := rd.format.Screen(g.Values)
+	if g.Notes = slices.Concat(g.Notes, notes); err != nil && g.Name != "" {
+		return fmt.Errorf("column %.40q: %w", g.Name, err)
+	}
+	return err
+}
+
+// listed returns a band for each column of numbers in a table, but for its coordinates.
+func (rd *reader) listed(t *table.Table, x, y string) ([]*Grid, error) {
+	columns := []table.Column{{Name: x, Role: table.Eastward, Literal: true}, {Name: y, Role: table.Northward, Literal: true}}
+	others := t.Named(t.Others(x, y))
+	wordy := slices.DeleteFunc(t.Wordy(rd.format), func(name string) bool { return !others.Has(name) })
+	names := others.Others(wordy...)
+	if len(names) == 0 {
+		return nil, fault.Invalid("there is no column of numbers beside %s and %s; add one of values", x, y)
+	}
+	for _, name := range names[:min(len(names), rd.maxBands)] {
+		columns = append(columns, table.Column{Name: name, Role: table.Band})
+	}
+	rows, err := t.Select(columns, rd.format)
 	if err != nil {
 		return nil, err
 	}
-	l, err := newLattice(all.Columns[0].Values, all.Columns[1].Values)
+	if len(wordy) > 0 {
+		rows.Notes = append(rows.Notes, fmt.Sprintf("columns of text left out: %.40q", wordy))
+	}
+	if lines := rows.Incomplete; len(lines) > 0 {
+		rows.Notes = append(rows.Notes, fmt.Sprintf("rows left out for a missing coordinate: %d, the first on line %d", len(lines), lines[0]))
+	}
+	return rd.onLattice(rows.Columns, rows.Notes)
+}
+
+// onLattice returns the columns that follow x and y as bands of the grid that those lie on.
+func (rd *reader) onLattice(columns []table.Column, notes []string) (grids []*Grid, err error) {
+	x, y, bands := columns[0].Values, columns[1].Values, columns[2:]
+	lattice, cells, err := findLattice(x, y)
 	if err != nil {
 		return nil, err
 	}
-	names := t.Others(pair[:]...)
-	if names = names[:min(len(names), rd.maxBands)]; len(names) == 0 {
-		return nil, fault.Invalid("there is no column beside %s and %s; add one of values", pair[0], pair[1])
-	} else if int64(len(names))*int64(len(l.X)*len(l.Y)) > maxValues {
-		return nil, fault.TooLarge("%d columns on %d × %d cells exceed the limit of %d values; drop some", len(names), len(l.X), len(l.Y), maxValues)
+	size := len(lattice.X) * len(lattice.Y)
+	if int64(len(bands))*int64(size) > maxValues {
+		return nil, fault.TooLarge("%d columns on %d × %d cells exceed the limit of %d values; drop some", len(bands), len(lattice.X), len(lattice.Y), maxValues)
 	}
-	for _, name := range names {
-		rows, err := t.Select(append(place, table.Column{Name: name}), rd.format)
-		if err != nil {
+	for _, c := range bands {
+		g := lattice.Band(c.Name, slices.Repeat([]float64{math.NaN()}, size))
+		for i, cell := range cells {
+			g.Values[cell] = c.Values[i]
+		}
+		g.Notes = notes
+		if err := rd.screen(g); err != nil {
 			return nil, err
 		}
-		g := l.place(rows.Columns[0].Values, rows.Columns[1].Values, rows.Columns[2].Values)
-		g.Name, g.Notes = name, rows.Notes
 		grids = append(grids, g)
 	}
 	return grids, nil
 }
 
-func (rd *reader) unnamedList(m *table.Matrix) (*Grid, error) {
-	var columns [3][]float64
-	for i, v := range m.Values {
-		columns[i%3] = append(columns[i%3], v)
-	}
-	l, err := newLattice(columns[0], columns[1])
-	if err != nil {
-		return nil, err
-	}
-	g := l.place(columns[0], columns[1], columns[2])
-	notes, err := rd.format.Screen(g.Values)
-	g.Notes = append(m.Notes, notes...)
-	return g, err
-}
-
-// A lattice is the grid that some points lie on.
-type lattice struct{ *Grid }
-
-func newLattice(x, y []float64) (lattice, error) {
+// findLattice returns the grid that some points lie on, without values, and the cell of each.
+func findLattice(x, y []float64) (g *Grid, cells []int, err error) {
 	const sparsest = 10 // cells for each point: scattered ones need a row and a column each
 	columns, x0, dx := fitAxis(x)
 	rows, y0, dy := fitAxis(y)
 	if columns < 2 || rows < 2 || !(columns*rows <= min(sparsest*float64(len(x)), maxValues)) {
-		return lattice{}, fault.Invalid("the %d lines of x, y and a value fill no regular grid; map scattered points with estimate.Auto or the command map", len(x))
+		return nil, nil, fault.Invalid("the %d lines of x, y and a value fill no regular grid; map scattered points with estimate.Auto or the command map", len(x))
 	}
-	g, err := frame{x0 - dx/2, y0 + (rows-0.5)*dy, dx, dy}.grid(int(columns), int(rows))
-	if err != nil {
-		return lattice{}, err
+	if g, err = (frame{x0 - dx/2, y0 + (rows-0.5)*dy, dx, dy}).grid(int(columns), int(rows)); err != nil {
+		return nil, nil, err
 	}
-	l, isTaken := lattice{g}, make([]bool, len(g.X)*len(g.Y))
+	isTaken := make([]bool, len(g.X)*len(g.Y))
 	for i := range x {
-		cell := l.cell(x[i], y[i])
+		cell := int(math.Round((y[i]-y0)/dy))*len(g.X) + int(math.Round((x[i]-x0)/dx))
 		if isTaken[cell] {
-			return l, fault.Invalid("two lines give the cell at (%v, %v); keep one", x[i], y[i])
+			return nil, nil, fault.Invalid("two lines give the cell at (%v, %v); keep one", x[i], y[i])
 		}
-		isTaken[cell] = true
+		isTaken[cell], cells = true, append(cells, cell)
 	}
-	return l, nil
+	return g, cells, nil
 }
 
 // fitAxis returns the length, the start and the step of the even axis that the
@@ -132,17 +147,4 @@ func fitAxis(x []float64) (n, start, step float64) {
 		return 0, 0, 0
 	}
 	return n + 1, x[0], step
-}
-
-func (l lattice) cell(x, y float64) int {
-	return int(math.Round((y-l.Y[0])/l.frame.height))*len(l.X) + int(math.Round((x-l.X[0])/l.frame.width))
-}
-
-// place returns the band that has the values at points of the lattice.
-func (l lattice) place(x, y, values []float64) *Grid {
-	g := l.Band("", slices.Repeat([]float64{math.NaN()}, len(l.X)*len(l.Y)))
-	for i, v := range values {
-		g.Values[l.cell(x[i], y[i])] = v
-	}
-	return g
 }

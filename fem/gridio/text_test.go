@@ -105,6 +105,19 @@ func TestAMarkOfNoDataSparesTheCoordinates(t *testing.T) {
 	}
 }
 
+func TestEachColumnOfNumbersInAListIsABand(t *testing.T) {
+	const text = "site,x,y,a,none,b\nA,0,0,1,,NA\nB,1,0,,,6\nC,0,1,3,,7\nD,1,1,4,,8\nE,,1,9,,9\n"
+	var got []string
+	bands := must(gridio.ReadBands(strings.NewReader(text), nil))
+	for _, g := range bands {
+		got = append(got, fmt.Sprint(g.Name, g.Values))
+	}
+	if !slices.Equal(got, []string{"a[1 NaN 3 4]", "none[NaN NaN NaN NaN]", "b[NaN 6 7 8]"}) ||
+		!slices.Equal(bands[2].Notes, []string{`columns of text left out: ["site"]`, "rows left out for a missing coordinate: 1, the first on line 6"}) {
+		t.Errorf("got %q, with the notes %q", got, bands[2].Notes)
+	}
+}
+
 func TestFaultyTextsNameTheirCause(t *testing.T) {
 	scattered := ""
 	for i := range 20 {

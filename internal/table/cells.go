@@ -25,6 +25,7 @@ const (
 	Measurement      // limits such as <0.5
 	Covariate        // the names of classes, unless most cells are numbers
 	Class            // the names of classes, even if they are numbers
+	Band             // gaps, which are NaN and keep their rows; its values are not screened
 )
 
 // maxClasses is above any legend of soils or land use, and tells it from free text.
@@ -38,7 +39,7 @@ type Column struct {
 	// Literal keeps every number, even one that is given as a mark of a missing value.
 	Literal bool
 
-	Values    []float64 // finite; for classes, places in Classes
+	Values    []float64 // finite, but for the gaps of a band; for classes, places in Classes
 	Below     []bool    // true where the value is a limit; nil if none is
 	Classes   []string  // sorted; nil for numbers
 	InDegrees bool      // some cell says so
@@ -75,7 +76,9 @@ func (c *Column) convert(st style, lines []int) error {
 		return c.classify()
 	}
 	for i, cell := range c.cells {
-		if err := c.read(i, st); err != nil {
+		if cell == "" {
+			c.Values[i] = math.NaN()
+		} else if err := c.read(i, st); err != nil {
 			return fault.Invalid("line %d, column %.40q: %.40q %w", lines[i], c.Name, cell, err)
 		}
 	}

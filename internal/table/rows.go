@@ -25,6 +25,9 @@ func (t *Table) Select(columns []Column, opts Options) (*Selection, error) {
 	}
 	s := &selector{Table: t, Options: opts, named: len(withoutEmptyEnd(t.header)), filled: make([]int, len(columns))}
 	s.Notes = slices.Clone(t.notes)
+	if slices.ContainsFunc(columns, func(c Column) bool { return c.Role == Covariate }) {
+		s.wordy = t.Wordy(opts)
+	}
 	for _, c := range columns {
 		if err := s.choose(c); err != nil {
 			return nil, err
@@ -38,11 +41,34 @@ func (t *Table) Select(columns []Column, opts Options) (*Selection, error) {
 	return &s.Selection, nil
 }
 
+// Wordy returns the names of the columns in which most cells are neither missing nor like numbers.
+func (t *Table) Wordy(opts Options) (names []string) {
+	balance := make([]int, len(t.header))
+	for r := range t.records() {
+		for j, cell := range r.cells[:min(len(r.cells), len(balance))] {
+			switch {
+			case opts.isMissing(cell):
+			case startsAsNumber(cell):
+				balance[j]--
+			default:
+				balance[j]++
+			}
+		}
+	}
+	for j, name := range t.header {
+		if balance[j] > 0 && name != "" {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 // A selector gathers the cells of the chosen columns.
 type selector struct {
 	*Table
 	Options
 	Selection
+	wordy  []string
 	named  int   // the columns up to the last with a name
 	chosen []int // their places in a row
 	filled []int // how many cells of each are not missing
@@ -65,26 +91,11 @@ func (s *selector) choose(c Column) error {
 	}
 	if k := slices.Index(s.chosen, j); k >= 0 {
 		c.Role = s.Columns[k].Role
-	} else if c.Role == Covariate && s.isWordy(j) {
+	} else if c.Role == Covariate && slices.Contains(s.wordy, s.header[j]) {
 		c.Role = Class
 	}
 	s.chosen, s.Columns = append(s.chosen, j), append(s.Columns, Column{Name: s.header[j], Role: c.Role, Literal: c.Literal})
 	return nil
-}
-
-// isWordy reports whether most cells of a column are neither missing nor like numbers.
-func (s *selector) isWordy(j int) bool {
-	balance := 0
-	for r := range s.records() {
-		switch {
-		case j >= len(r.cells) || s.isMissing(r.cells[j]):
-		case startsAsNumber(r.cells[j]):
-			balance--
-		default:
-			balance++
-		}
-	}
-	return balance > 0
 }
 
 func (s *selector) readRows() error {
@@ -150,7 +161,7 @@ func (s *selector) add(row []string, line int) error {
 	isComplete, hasNumber, hasText := true, false, false
 	for k, j := range s.chosen {
 		if s.lacks(row, k) {
-			isComplete = false
+			isComplete = isComplete && s.Columns[k].Role == Band
 			continue
 		}
 		s.filled[k]++
@@ -193,7 +204,11 @@ func (s *selector) keep(row []string, line int) error {
 		return s.tooWide(s.Lines[0], s.width)
 	}
 	for k, j := range s.chosen {
-		s.Columns[k].cells = append(s.Columns[k].cells, row[j])
+		c, cell := &s.Columns[k], row[j]
+		if c.Role == Band && s.isMissing(cell) {
+			cell = ""
+		}
+		c.cells = append(c.cells, cell)
 	}
 	s.Lines, s.summary = append(s.Lines, line), ""
 	for _, cell := range row {
@@ -233,7 +248,7 @@ func (s *selector) convert() error {
 		if err := c.convert(styles[k], s.Lines); err != nil {
 			return err
 		}
-		if c.cells = nil; c.Role == Class || c.Literal {
+		if c.cells = nil; c.Role == Class || c.Role == Band || c.Literal {
 			continue
 		}
 		notes, err := s.Screen(c.Values)

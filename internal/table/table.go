@@ -189,21 +189,17 @@ func (t *Table) Others(names ...string) []string {
 func (t *Table) Has(name string) bool { return len(t.columns(name)) > 0 }
 
 // columns returns those with the name: spelt exactly so, if there are any.
-func (t *Table) columns(name string) []int {
-	var exact, similar []int
+func (t *Table) columns(name string) (found []int) {
+	matches := func(own string) bool { return own == name }
+	if folded := fold(name); !slices.Contains(t.header, name) {
+		matches = func(own string) bool { return fold(own) == folded }
+	}
 	for j, own := range t.header {
-		switch {
-		case own == "":
-		case own == name:
-			exact = append(exact, j)
-		case fold(own) == fold(name):
-			similar = append(similar, j)
+		if own != "" && matches(own) {
+			found = append(found, j)
 		}
 	}
-	if len(exact) > 0 {
-		return exact
-	}
-	return similar
+	return found
 }
 
 func (t *Table) column(name string) (int, error) {
