@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lapfield/lapfield/internal/plumbing/fault"
 	"github.com/lapfield/lapfield/internal/table"
 )
@@ -42,9 +44,19 @@ func (rd *reader) delimited(text string) ([]*Grid, error) {
 		g.X, g.Y = frame{-0.5, float64(m.Rows) - 0.5, 1, 1}.axes(m.Columns, m.Rows)
 	}
 	mirror(g.Values, m.Columns, !slices.IsSorted(g.X), !slices.IsSorted(g.Y))
-	slices.Sort(g.X)
-	slices.Sort(g.Y)
+	g.X, g.Y = evened(g.X), evened(g.Y)
 	return []*Grid{g}, rd.screen(g)
+}
+
+// evened sorts an axis, and takes out a rounding so coarse that no GeoTIFF could hold it.
+func evened(x []float64) []float64 {
+	slices.Sort(x)
+	if _, err := step("", x); err != nil {
+		if n, _, _ := fitAxis(x); n == float64(len(x)) {
+			return floats.Span(x, x[0], x[len(x)-1])
+		}
+	}
+	return x
 }
 
 // screen takes the marks of no data out of a grid.
