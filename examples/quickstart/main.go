@@ -8,15 +8,13 @@ import (
 	"fmt"
 	"log"
 	"math"
-	"os"
-	"strconv"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lapfield/lapfield/estimate"
 	"github.com/lapfield/lapfield/fem"
+	"github.com/lapfield/lapfield/fem/gridio"
 	"github.com/lapfield/lapfield/fem/meshplot"
 	"github.com/lapfield/lapfield/noise"
 	"github.com/lapfield/lapfield/sampler"
@@ -29,7 +27,11 @@ func main() {
 }
 
 func run(input, output string) error {
-	mesh, heights, err := readGrid(input)
+	bands, err := gridio.ReadFile(input, nil)
+	if err != nil {
+		return err
+	}
+	mesh, heights, _, err := bands[0].Mesh()
 	if err != nil {
 		return err
 	}
@@ -88,24 +90,4 @@ func lieOfTheLand(mesh *fem.Mesh, heights []float64) ([]float64, error) {
 	}
 	land.MulVec(waves, &weights)
 	return land.RawVector().Data, nil
-}
-
-// readGrid reads rows of comma-separated numbers as a field on a grid of unit spacing.
-func readGrid(path string) (*fem.Mesh, []float64, error) {
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return nil, nil, err
-	}
-	var values []float64
-	rows := strings.Fields(string(text))
-	for cell := range strings.SplitSeq(strings.Join(rows, ","), ",") {
-		value, err := strconv.ParseFloat(cell, 64)
-		if err != nil {
-			return nil, nil, err
-		}
-		values = append(values, value)
-	}
-	axis := func(n int) []float64 { return floats.Span(make([]float64, max(n, 2)), 0, float64(n-1)) }
-	mesh, err := fem.Grid(axis(len(values)/len(rows)), axis(len(rows)))
-	return mesh, values, err
 }
