@@ -145,11 +145,7 @@ func (j *job) meshFor(s *survey, points *mat.Dense, sh *sheet) (*fem.Mesh, error
 // rasterMesh has a vertex in each cell, or on a sphere edges of about that size.
 func rasterMesh(s *survey) (*fem.Mesh, error) {
 	g := s.raster[0]
-	all := make([]int, len(g.Values))
-	for cell := range all {
-		all[cell] = cell
-	}
-	points, err := s.Space.embed(centresOf(g, all))
+	points, err := s.Space.embed(centresOf(g, cellsWhere(g, func(int, float64, float64) bool { return true })))
 	if err != nil {
 		return nil, err
 	}
@@ -184,6 +180,15 @@ func (j *job) begin(name string, dim int) (*cli.Stage, func(estimate.Progress)) 
 	}
 }
 
+// end closes the stage of a fit. If that did not converge, it can be used with a warning.
+func (j *job) end(stage *cli.Stage, err error) error {
+	if stage.End(); errors.Is(err, estimate.ErrNotConverged) {
+		fmt.Fprintln(j.report, "Warning:", err)
+		return nil
+	}
+	return err
+}
+
 func (j *job) fitAuto(ctx context.Context, m *model, t targets) error {
 	xy := t.sheet.xy
 	if t.sites != nil {
@@ -196,52 +201,34 @@ func (j *job) fitAuto(ctx context.Context, m *model, t targets) error {
 	cli.Announce(j.report, m.len(), large, "values", "-family gaussian is quicker")
 	stage, progress := j.begin("Choosing a model", len(m.Coordinates))
 	m.fit, err = estimate.Auto(ctx, m.data, &estimate.AutoOptions{At: at, LonLat: m.isLonLat, Seed: j.seed, Progress: progress})
-	stage.End()
-	return j.tolerate(err)
+	return j.end(stage, err)
 }
 
 func (j *job) fitField(ctx context.Context, name string, mesh *fem.Mesh, data estimate.Data, family noise.Family) (*estimate.LatentFit, error) {
 	stage, progress := j.begin(name, mesh.Dim())
 	fit, err := estimate.Latent(ctx, mesh, data, &estimate.LatentOptions{Family: family, Seed: j.seed, Progress: progress})
-	stage.End()
-	return fit, j.tolerate(err)
-}
-
-// tolerate turns the error of a fit that did not converge, but can be used, into a warning.
-func (j *job) tolerate(err error) error {
-	if errors.Is(err, estimate.ErrNotConverged) {
-		fmt.Fprintln(j.report, "Warning:", err)
-		return nil
-	}
-	return err
+	return fit, j.end(stage, err)
 }
 
 func (j *job) crossValidate(ctx context.Context, m *model, mesh *fem.Mesh, data estimate.Data) error {
 	if j.folds == 0 {
 		return nil
 	}
-	score := func(name string, validate func(progress func(estimate.Progress)) (estimate.Scores, error)) error {
-		stage, progress := j.begin("Scoring "+name, mesh.Dim())
-		scores, err := validate(progress)
-		stage.End()
-		if err = j.tolerate(err); err == nil {
-			fmt.Fprintf(j.report, "%d folds, %-9v %v\n", j.folds, name, scores)
-		}
-		return err
-	}
 	if j.isAuto {
-		if err := score("Auto", func(progress func(estimate.Progress)) (estimate.Scores, error) {
-			return estimate.CrossValidateAuto(ctx, m.data, j.folds, &estimate.AutoOptions{LonLat: m.isLonLat, Seed: j.seed, Progress: progress})
-		}); err != nil {
+		stage, progress := j.begin("Scoring Auto", mesh.Dim())
+		scores, err := estimate.CrossValidateAuto(ctx, m.data, j.folds, &estimate.AutoOptions{LonLat: m.isLonLat, Seed: j.seed, Progress: progress})
+		if err := j.end(stage, err); err != nil {
 			return err
 		}
+		fmt.Fprintf(j.report, "%d folds, %-9v %v\n", j.folds, "Auto", scores)
 	}
 	for _, family := range []noise.Family{noise.Gaussian, noise.Laplace, noise.NIG} {
-		if err := score(family.String(), func(progress func(estimate.Progress)) (estimate.Scores, error) {
-			return estimate.CrossValidate(ctx, mesh, data, j.folds, &estimate.LatentOptions{Family: family, Seed: j.seed, Progress: progress})
-		}); err != nil {
+		stage, progress := j.begin(fmt.Sprint("Scoring ", family), mesh.Dim())
+		scores, err := estimate.CrossValidate(ctx, mesh, data, j.folds, &estimate.LatentOptions{Family: family, Seed: j.seed, Progress: progress})
+		if err := j.end(stage, err); err != nil {
 			return err
 		}
+		fmt.Fprintf(j.report, "%d folds, %-9v %v\n", j.folds, family, scores)
 	}
 	return nil
 }

@@ -6,7 +6,6 @@ import (
 	"io"
 	"path/filepath"
 
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
@@ -59,15 +58,12 @@ func (s *survey) dots() []plot.Plotter {
 	if s.len() > 10_000 || s.raster != nil || len(s.Coordinates) == 1 {
 		return nil
 	}
-	return []plot.Plotter{within{scatter(s.Space.unwrap(s.xy))}}
-}
-
-func scatter(xy *mat.Dense) *plotter.Scatter {
-	s := &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: color.White, Radius: 0.7, Shape: draw.CircleGlyph{}}}
-	for i := range xy.RawMatrix().Rows {
-		s.XYs = append(s.XYs, plotter.XY{X: xy.At(i, 0), Y: xy.At(i, 1)})
+	xy := s.Space.unwrap(s.xy)
+	dots := &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: color.White, Radius: 0.7, Shape: draw.CircleGlyph{}}}
+	for i := range s.len() {
+		dots.XYs = append(dots.XYs, plotter.XY{X: xy.At(i, 0), Y: xy.At(i, 1)})
 	}
-	return s
+	return []plot.Plotter{within{dots}}
 }
 
 // within hides the range of a plotter, so that points off the map do not widen it.

@@ -71,47 +71,42 @@ func (j *job) readRaster() (*survey, error) {
 }
 
 func (j *job) surveyOf(bands []*gridio.Grid) (*survey, error) {
-	g, err := j.input.Band(bands, cmp.Or(j.value, "1"), j.report)
-	if err != nil {
-		return nil, err
-	}
-	s := &survey{legend: legend{Coordinates: []string{"x", "y"}}, raster: []*gridio.Grid{g}}
+	s, names := &survey{legend: legend{Coordinates: []string{"x", "y"}}}, []string{cmp.Or(j.value, "1")}
 	for _, name := range j.covariates {
-		c := covariate{Name: name, Axis: 1 + slices.Index(s.Coordinates, strings.ToLower(name))}
-		if s.Covariates = append(s.Covariates, c); c.Axis > 0 {
-			continue
+		axis := 1 + slices.Index(s.Coordinates, strings.ToLower(name))
+		if s.Covariates = append(s.Covariates, covariate{Name: name, Axis: axis}); axis == 0 {
+			names = append(names, name)
 		}
+	}
+	last := len(names)
+	if j.errorSD != "" {
+		names = append(names, j.errorSD)
+	}
+	var chosen []*gridio.Grid
+	for _, name := range names {
 		band, err := j.input.Band(bands, name, j.report)
 		if err != nil {
 			return nil, err
-		} else if slices.Contains(s.raster, band) {
+		} else if slices.Contains(chosen, band) {
 			return nil, fmt.Errorf("band %q is asked for twice; give each band one role", name)
 		}
-		s.raster = append(s.raster, band)
+		chosen = append(chosen, band)
 	}
-	measured := []*gridio.Grid{g}
-	if j.errorSD != "" {
-		band, err := j.input.Band(bands, j.errorSD, j.report)
-		if err != nil {
-			return nil, err
-		}
-		measured = append(measured, band)
-	}
+	s.raster = chosen[:last]
 	if err := j.placeRaster(s); err != nil {
 		return nil, err
 	}
-	cells := completeCells(slices.Concat(s.raster, measured))
+	g := chosen[0]
+	cells := cellsWhere(g, func(cell int, _, _ float64) bool { return hasData(chosen, cell) })
 	if len(cells) == 0 {
 		return nil, errors.New("no cell has data; choose another band with -value")
 	}
 	fmt.Fprintf(j.report, "Read %d × %d cells, of which %d are gaps.\n", len(g.X), len(g.Y), len(g.Values)-len(cells))
-	var columns []table.Column
-	for _, values := range valuesAt(measured, cells) {
-		columns = append(columns, table.Column{Name: cmp.Or(g.Name, "value"), Values: values})
+	values := valuesAt(chosen, cells)
+	if s.Value, s.xy, s.data.Values = cmp.Or(g.Name, "value"), centresOf(g, cells), values[0]; j.errorSD != "" {
+		s.data.ErrorSD = values[last]
 	}
-	j.takeValues(s, columns)
-	s.xy = centresOf(g, cells)
-	j.complete(s, valuesAt(s.raster[1:], cells))
+	j.complete(s, values[1:last])
 	return s, nil
 }
 
@@ -137,10 +132,10 @@ func (j *job) placeRaster(s *survey) error {
 	return nil
 }
 
-// completeCells returns those where each of the bands has data.
-func completeCells(bands []*gridio.Grid) (cells []int) {
-	for cell := range bands[0].Values {
-		if hasData(bands, cell) {
+// cellsWhere returns those of a grid that pass a test of their index and their centre.
+func cellsWhere(g *gridio.Grid, passes func(cell int, x, y float64) bool) (cells []int) {
+	for cell := range len(g.X) * len(g.Y) {
+		if passes(cell, g.X[cell%len(g.X)], g.Y[cell/len(g.X)]) {
 			cells = append(cells, cell)
 		}
 	}

@@ -130,9 +130,7 @@ func (j *job) readSurvey() (s *survey, err error) {
 // complete settles what follows from the data of a survey.
 func (j *job) complete(s *survey, given [][]float64) {
 	s.Space.centre(s.xy)
-	lines := s.lines
-	s.places = s.placesAt(s.xy, given)
-	if s.lines = lines; s.covariates != nil {
+	if s.covariates = s.placesAt(s.xy, given).covariates; s.covariates != nil {
 		s.data.Covariates = s.covariates
 	}
 	s.HighLevel = highLevel(s.data.Values)

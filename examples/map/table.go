@@ -53,16 +53,23 @@ func (j *job) readTable(t *table.Table) (_ *survey, err error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &survey{places: places{xy: sideBySide(rows.Columns[:len(coordinates)]), lines: rows.Lines}}
-	j.takeValues(s, rows.Columns[last:])
-	for _, c := range rows.Columns[:len(coordinates)] {
-		s.Coordinates = append(s.Coordinates, c.Name)
+	axes, covariates, measured := rows.Columns[:len(coordinates)], rows.Columns[len(coordinates):last], rows.Columns[last]
+	s := &survey{places: places{xy: sideBySide(axes), lines: rows.Lines}}
+	if s.Value, s.data.Values, s.data.Below = measured.Name, measured.Values, measured.Below; j.errorSD != "" {
+		s.data.ErrorSD = rows.Columns[last+1].Values
 	}
-	if err := j.chooseSpace(s, rows.Columns[0].InDegrees || len(coordinates) > 1 && rows.Columns[1].InDegrees); err != nil {
+	if limits := len(slices.DeleteFunc(slices.Clone(measured.Below), func(isBelow bool) bool { return !isBelow })); limits > 0 {
+		fmt.Fprintf(j.report, "Values known only to be below a limit: %d.\n", limits)
+	}
+	hasAngles := false
+	for _, c := range axes {
+		s.Coordinates, hasAngles = append(s.Coordinates, c.Name), hasAngles || c.InDegrees
+	}
+	if err := j.chooseSpace(s, hasAngles); err != nil {
 		return nil, err
 	}
 	var given [][]float64
-	for _, c := range rows.Columns[len(coordinates):last] {
+	for _, c := range covariates {
 		if len(c.Classes) == 1 {
 			return nil, fmt.Errorf("column %.40q has only the class %.40q; drop it from the covariates", c.Name, c.Classes[0])
 		}
@@ -73,17 +80,6 @@ func (j *job) readTable(t *table.Table) (_ *survey, err error) {
 	}
 	j.complete(s, given)
 	return s, nil
-}
-
-// takeValues sets the data from the column of values, and that of their errors if it follows.
-func (j *job) takeValues(s *survey, columns []table.Column) {
-	s.Value, s.data.Values, s.data.Below = columns[0].Name, columns[0].Values, columns[0].Below
-	if len(columns) > 1 {
-		s.data.ErrorSD = columns[1].Values
-	}
-	if limits := len(slices.DeleteFunc(slices.Clone(s.data.Below), func(isBelow bool) bool { return !isBelow })); limits > 0 {
-		fmt.Fprintf(j.report, "Values known only to be below a limit: %d.\n", limits)
-	}
 }
 
 func withRole(role table.Role, names ...string) (columns []table.Column) {

@@ -57,7 +57,7 @@ func (j *job) chooseTargets(s *survey) (t targets, err error) {
 // rasterSheet has the cells of the raster whose covariates are known.
 func rasterSheet(s *survey, area *outline) (*sheet, error) {
 	sh := &sheet{grid: s.raster[0].Band("", nil)}
-	sh.keep(func(cell int, x, y float64) bool {
+	sh.cells = cellsWhere(sh.grid, func(cell int, x, y float64) bool {
 		return hasData(s.raster[1:], cell) && (area == nil || area.contains(x, y))
 	})
 	if sh.cells == nil {
@@ -65,14 +65,6 @@ func rasterSheet(s *survey, area *outline) (*sheet, error) {
 	}
 	sh.places = s.placesAt(centresOf(sh.grid, sh.cells), valuesAt(s.raster[1:], sh.cells))
 	return sh, nil
-}
-
-func (sh *sheet) keep(isShown func(cell int, x, y float64) bool) {
-	for cell := range len(sh.grid.X) * len(sh.grid.Y) {
-		if isShown(cell, sh.grid.X[cell%len(sh.grid.X)], sh.grid.Y[cell/len(sh.grid.X)]) {
-			sh.cells = append(sh.cells, cell)
-		}
-	}
 }
 
 // tableSheet has the cells inside the outline, or else those near the data.
@@ -95,7 +87,7 @@ func (j *job) tableSheet(s *survey, area *outline) (*sheet, error) {
 		return cli.Centres(region.lo[k], region.hi[k], int(max(2, math.Round((region.hi[k]-region.lo[k])/step))))
 	}
 	sh := &sheet{grid: &gridio.Grid{X: axis(0), Y: axis(1), EPSG: s.EPSG}}
-	if sh.keep(func(_ int, x, y float64) bool { return region.contains(x, y) }); sh.cells == nil {
+	if sh.cells = cellsWhere(sh.grid, func(_ int, x, y float64) bool { return region.contains(x, y) }); sh.cells == nil {
 		return nil, errors.New("no cell of the map is near the data or inside the outline; raise -size")
 	}
 	xy := centresOf(sh.grid, sh.cells)

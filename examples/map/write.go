@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"context"
 	"fmt"
 	"io"
@@ -58,24 +59,24 @@ func (j *job) writeFile(path, what string, write func(io.Writer) error) error {
 
 func (j *job) writeTable(name string, at *places, f *forecast) error {
 	_, dim := at.xy.Dims()
-	text := []byte("x,y,z,"[:2*dim] + "mean,sd,exceedance")
-	for _, p := range j.listed() {
-		text = fmt.Appendf(text, ",q%v", p)
-	}
-	text = append(text, '\n')
-	for i := range at.len() {
-		for _, x := range at.xy.RawRowView(i) {
-			text = fmt.Appendf(text, "%.12g,", x)
+	return j.writeFile(filepath.Join(j.dir, name), fmt.Sprint(at.len(), " places"), func(file io.Writer) error {
+		w := bufio.NewWriter(file)
+		fmt.Fprint(w, strings.Join([]string{"x", "y", "z"}[:dim], ","), ",mean,sd,exceedance")
+		for _, p := range j.listed() {
+			fmt.Fprintf(w, ",q%v", p)
 		}
-		text = fmt.Appendf(text, "%.10g,%.6g,%.4g", f.mean[i], f.sd[i], f.exceedance[i])
-		for k := range j.listed() {
-			text = fmt.Appendf(text, ",%.10g", f.quantiles[k][i])
+		fmt.Fprintln(w)
+		for i := range at.len() {
+			for _, x := range at.xy.RawRowView(i) {
+				fmt.Fprintf(w, "%.12g,", x)
+			}
+			fmt.Fprintf(w, "%.10g,%.6g,%.4g", f.mean[i], f.sd[i], f.exceedance[i])
+			for k := range j.listed() {
+				fmt.Fprintf(w, ",%.10g", f.quantiles[k][i])
+			}
+			fmt.Fprintln(w)
 		}
-		text = append(text, '\n')
-	}
-	return j.writeFile(filepath.Join(j.dir, name), fmt.Sprint(at.len(), " places"), func(w io.Writer) error {
-		_, err := w.Write(text)
-		return err
+		return w.Flush()
 	})
 }
 
