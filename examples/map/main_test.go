@@ -216,6 +216,7 @@ func TestCrossValidationScoresEachFamily(t *testing.T) {
 func TestMessages(t *testing.T) {
 	f := folder{t, t.TempDir()}
 	degrees := f.write("degrees.csv", "x,y,v\n"+measure(30, 5, 15, 45, 55, func(x, y float64) float64 { return x }))
+	const wideRow = ",3,1,4,1,5,9,2,6,5,3,5,8,9\n"
 	for want, args := range map[string][]string{
 		"add -sphere":                  {degrees, "-edge", "3"},
 		`["a" "b"] with -value`:        {f.write("a.csv", "x,y,a,b\n1,2,3,4\n")},
@@ -245,6 +246,8 @@ func TestMessages(t *testing.T) {
 		"-family was settled":          {"-load", "fit"},
 		"give it in their coordinates": {degrees, "-outline", f.write("far.json", `{"type":"Polygon","coordinates":[[[500,0],[600,0],[600,9],[500,0]]]}`)},
 		"not a directory":              {degrees, "-dir", filepath.Join(degrees, "out")},
+		`line 1 has ["site" "E" "N"`:   {f.write("wide.csv", "site,E,N,As,Cd,Co,Cr,Cu,Fe,Hg,Mn,Ni,Pb,Zn\n"+strings.Repeat("A"+wideRow, 3))},
+		`line 2, column 1: "1 m"`:      {f.write("slip.csv", "0"+wideRow+"1 m"+wideRow)},
 		"the file is empty":            {f.write("e.csv", "")},
 	} {
 		if report, err := f.try(args...); !strings.Contains(fmt.Sprint(report, err), want) {

@@ -14,45 +14,28 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lapfield/lapfield/fem/gridio"
-	"github.com/lapfield/lapfield/internal/table"
 )
 
 // rasterStart matches the first bytes of a TIFF or of an Esri ASCII grid.
 var rasterStart = regexp.MustCompile(`^(II[*+]\x00|MM\x00[*+]|\x{feff}?\s*(?i:ncols|nrows)\s+\d)`)
 
-// openAgain opens a file, unless it is a pipe, which can be read only once.
-func openAgain(path string) (*os.File, bool) {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return nil, false
-	}
-	file, err := os.Open(path)
-	return file, err == nil
+// isRegular reports whether a file can be read twice, as a pipe cannot.
+func isRegular(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
 }
 
 func isRaster(path string) bool {
-	file, ok := openAgain(path)
-	if !ok {
+	if !isRegular(path) {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
 		return false
 	}
 	defer file.Close()
 	start, _ := io.ReadAll(io.LimitReader(file, 64))
 	return rasterStart.Match(start)
-}
-
-// isWideGrid reports whether a text is a grid, with more columns than people leave unnamed.
-func (j *job) isWideGrid() bool {
-	const widestTable = 12
-	file, ok := openAgain(j.file)
-	if !ok {
-		return false
-	}
-	defer file.Close()
-	text, err := table.Text(file)
-	if err != nil {
-		return false
-	}
-	m, err := table.ParseMatrix(text, j.input.Options)
-	return err == nil && m.Columns > widestTable
 }
 
 func (j *job) readRaster() (*survey, error) {

@@ -118,7 +118,7 @@ func (j *job) readSurvey() (s *survey, err error) {
 	}
 	defer file.Close()
 	t, err := table.Read(file, j.wantedNames()...)
-	if isNameless := errors.Is(err, table.ErrNoHeader) || err == nil && !t.HasHeader(); isNameless && j.x == "" && j.isWideGrid() {
+	if isNameless := errors.Is(err, table.ErrNoHeader) || err == nil && !t.HasHeader(); isNameless && j.x == "" && t.IsMatrix() && isRegular(j.file) {
 		return j.readRaster()
 	}
 	if err == nil {

@@ -108,6 +108,22 @@ func TestABlankInFixedColumnsIsMissing(t *testing.T) {
 	}
 }
 
+func TestAMatrixIsWideAndAtMostNumbered(t *testing.T) {
+	const row = ",3,1,4,1,5,9,2,6,5,3,5,8\n"
+	for text, want := range map[string]bool{
+		"7" + row:                      true,
+		"7" + row[2:]:                  false,
+		"7,sand" + row:                 false,
+		"Heights,,,,,,,,,,,,\n7" + row: true,
+		`""` + strings.ReplaceAll(row, ",", ",V") + `"a"` + row: true,
+		"site,E,N,As,Cd,Co,Cr,Cu,Fe,Hg,Mn,Ni,Pb210\nA" + row:    false,
+	} {
+		if got, _ := table.Read(strings.NewReader(text), "x"); got.IsMatrix() != want {
+			t.Errorf("%q: want %v", text, want)
+		}
+	}
+}
+
 // A vast file can only tell its size.
 type vast struct{ io.Reader }
 

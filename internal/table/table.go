@@ -58,7 +58,8 @@ type Table struct {
 // Read finds the header in the text of r: the row that has the most of the given
 // names, of which there must be at least one. Names match whatever their case,
 // spaces and punctuation. Rows of numbers without any header are a table too, whose
-// columns are named 1, 2 and so on.
+// columns are named 1, 2 and so on. With [ErrNoHeader] comes the table under the row that
+// looks most like a header.
 func Read(r io.Reader, names ...string) (*Table, error) {
 	text, err := Text(r)
 	if err != nil {
@@ -69,10 +70,10 @@ func Read(r io.Reader, names ...string) (*Table, error) {
 		return t, err
 	}
 	if t = headless(text); t.headerLine > maxTitleLines {
-		return nil, fault.Invalid("%w %q, within the limit of %d lines above it; drop some of those, or name the columns as it does",
+		return t, fault.Invalid("%w %q, within the limit of %d lines above it; drop some of those, or name the columns as it does",
 			ErrNoHeader, slices.Compact(slices.Sorted(slices.Values(names))), maxTitleLines)
 	} else if t.HasHeader() {
-		return nil, fault.Invalid("%w %q; line %d has %s; name the columns as it does",
+		return t, fault.Invalid("%w %q; line %d has %s; name the columns as it does",
 			ErrNoHeader, slices.Compact(slices.Sorted(slices.Values(names))), t.headerLine, t.list())
 	}
 	return t, nil
@@ -166,6 +167,25 @@ func fold(name string) string {
 
 // HasHeader reports whether the text names the columns.
 func (t *Table) HasHeader() bool { return t.headerLine > 0 }
+
+// IsMatrix reports whether the table is more likely a grid: it is wider than people leave
+// unnamed, its columns are at most numbered, as in V1, V2, and an early row is all numbers.
+// The first column may name the rows.
+func (t *Table) IsMatrix() bool {
+	const widestTable = 12
+	isName := func(name string) bool { return name != "" && !isDigits(name[len(name)-1:]) }
+	if len(t.header) <= widestTable || slices.ContainsFunc(t.header[1:], isName) {
+		return false
+	}
+	for r := range t.records() {
+		if r.line > 2*maxTitleLines || r.err != nil {
+			break
+		} else if numbers, words := (record{cells: r.cells[min(1, len(r.cells)):]}).census(); numbers > 0 && words == 0 {
+			return true
+		}
+	}
+	return false
+}
 
 // Named returns the table with other names for its columns.
 func (t *Table) Named(header []string) *Table {
