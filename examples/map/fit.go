@@ -39,6 +39,9 @@ func (m *model) points(xy *mat.Dense) (*mat.Dense, error) {
 
 // learn fits the model, stores it and scores it.
 func (j *job) learn(ctx context.Context, m *model, t targets) (err error) {
+	if j.folds > m.len() {
+		return fmt.Errorf("-folds is %d; with %d values use at most that many", j.folds, m.len())
+	}
 	m.isLonLat = j.isAuto && m.Space.isCurved()
 	if m.data.Points, err = m.points(m.xy); err != nil {
 		return err

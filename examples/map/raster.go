@@ -13,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lapfield/lapfield/examples/internal/cli"
 	"github.com/lapfield/lapfield/fem/gridio"
 )
 
@@ -54,6 +55,9 @@ func (j *job) readRaster() (*survey, error) {
 }
 
 func (j *job) surveyOf(bands []*gridio.Grid) (*survey, error) {
+	if err := cli.CheckBands(bands[0], len(j.layerNames()), cli.CutOut); err != nil {
+		return nil, err
+	}
 	s, names := &survey{legend: legend{Coordinates: []string{"x", "y"}}}, []string{cmp.Or(j.value, "1")}
 	for _, name := range j.covariates {
 		axis := 1 + slices.Index(s.Coordinates, strings.ToLower(name))

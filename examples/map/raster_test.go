@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -80,6 +81,7 @@ func TestBandsAsCovariatesOnTheSphere(t *testing.T) {
 		height.Values, heat.Values = append(height.Values, h), append(heat.Values, 20-2*h+0.01*math.Sin(float64(cell)))
 	}
 	heat.Values[13], heat.Values[0], height.Values[0] = math.NaN(), math.NaN(), math.NaN()
+	height.Values[24] = math.NaN()
 	var file strings.Builder
 	if err := gridio.WriteGeoTIFF(&file, height, heat); err != nil {
 		t.Fatal(err)
@@ -92,6 +94,15 @@ func TestBandsAsCovariatesOnTheSphere(t *testing.T) {
 		t.Errorf("got %+v", g)
 	}
 	f.checkLoad(stored, "map.tif", "filled.tif")
+
+	// An outline keeps the data inside it, even where there is no covariate.
+	corner := f.write("o.json", `{"type":"Polygon","coordinates":[[[-177,52],[-168,52],[-168,62],[-177,62],[-177,52]]]}`)
+	if _, err := f.tryBare("-load", stored, "-outline", corner); err != nil {
+		t.Fatal(err)
+	}
+	if _, got := f.bands("filled.tif")[0].Data(); !slices.Equal(got, slices.Concat(heat.Values[18:20], heat.Values[23:])) {
+		t.Errorf("the outline leaves %v", got)
+	}
 }
 
 func TestASmallRasterInDegreesIsLaidFlat(t *testing.T) {

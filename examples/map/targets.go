@@ -15,6 +15,9 @@ import (
 	"github.com/lapfield/lapfield/fem/meshgen"
 )
 
+// largeSheet is the number of places from which a map takes gigabytes.
+const largeSheet = 4_000_000
+
 // targets are the places to predict at.
 type targets struct {
 	sheet *sheet
@@ -26,6 +29,7 @@ type sheet struct {
 	places              // the cells, slice after slice
 	grid   *gridio.Grid // without values
 	cells  []int        // the index of each in the grid
+	inside []int        // of a raster, all its cells inside the outline, shown or not
 	depths []float64    // of the slices; nil without a third coordinate
 }
 
@@ -43,24 +47,29 @@ func (j *job) chooseTargets(s *survey) (t targets, err error) {
 		}
 	}
 	if s.raster != nil {
-		t.sheet, err = rasterSheet(s, area)
+		t.sheet, err = j.rasterSheet(s, area)
 	} else {
 		t.sheet, err = j.tableSheet(s, area)
 	}
-	if err != nil || j.at == "" {
+	if err != nil {
 		return t, err
+	}
+	if cli.Announce(j.report, t.sheet.len(), largeSheet, "places to map", "a smaller -size or -outline makes fewer"); j.at == "" {
+		return t, nil
 	}
 	t.sites, err = j.readSites(&s.legend)
 	return t, inFile(j.at, err)
 }
 
 // rasterSheet has the cells of the raster whose covariates are known.
-func rasterSheet(s *survey, area *outline) (*sheet, error) {
+func (j *job) rasterSheet(s *survey, area *outline) (*sheet, error) {
 	sh := &sheet{grid: s.raster[0].Band("", nil)}
-	sh.cells = cellsWhere(sh.grid, func(cell int, x, y float64) bool {
-		return hasData(s.raster[1:], cell) && (area == nil || area.contains(x, y))
-	})
-	if sh.cells == nil {
+	if err := cli.CheckBands(sh.grid, len(j.layerNames()), "give fewer -quantiles"); err != nil {
+		return nil, err
+	}
+	sh.inside = cellsWhere(sh.grid, func(_ int, x, y float64) bool { return area == nil || area.contains(x, y) })
+	sh.cells = slices.DeleteFunc(slices.Clone(sh.inside), func(cell int) bool { return !hasData(s.raster[1:], cell) })
+	if len(sh.cells) == 0 {
 		return nil, errors.New("no cell of the grid is inside the outline; widen it")
 	}
 	sh.places = s.placesAt(centresOf(sh.grid, sh.cells), valuesAt(s.raster[1:], sh.cells))
@@ -72,30 +81,30 @@ func (j *job) tableSheet(s *survey, area *outline) (*sheet, error) {
 	if len(s.Coordinates) == 1 {
 		return seriesSheet(s, j.size), nil
 	}
-	region, err := j.surroundings(s)
+	stations, err := j.withoutStrays(s)
+	if err == nil && area == nil {
+		area, err = s.surroundings(stations)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if area != nil {
-		region = area
-	}
-	step := max(region.hi[0]-region.lo[0], region.hi[1]-region.lo[1]) / float64(j.size)
-	if step == 0 {
-		return nil, errors.New("all the data are at one place; check -x and -y, or take a series with -y none")
-	}
+	step := max(area.hi[0]-area.lo[0], area.hi[1]-area.lo[1]) / float64(j.size)
 	axis := func(k int) []float64 {
-		return cli.Centres(region.lo[k], region.hi[k], int(max(2, math.Round((region.hi[k]-region.lo[k])/step))))
+		return cli.Centres(area.lo[k], area.hi[k], int(max(2, math.Round((area.hi[k]-area.lo[k])/step))))
 	}
-	sh := &sheet{grid: &gridio.Grid{X: axis(0), Y: axis(1), EPSG: s.EPSG}}
-	if sh.cells = cellsWhere(sh.grid, func(_ int, x, y float64) bool { return region.contains(x, y) }); sh.cells == nil {
+	sh := &sheet{grid: &gridio.Grid{X: axis(0), Y: axis(1), EPSG: s.EPSG}, depths: j.slices}
+	if len(s.Coordinates) == 3 && sh.depths == nil {
+		lo, hi := bounds(s.xy)
+		sh.depths = slices.Compact(floats.Span(make([]float64, 4), hi[2], lo[2]))
+	}
+	if err := cli.CheckBands(sh.grid, len(j.layerNames())*max(len(sh.depths), 1), "lower -size, or give fewer -slices or -quantiles"); err != nil {
+		return nil, err
+	}
+	if sh.cells = cellsWhere(sh.grid, func(_ int, x, y float64) bool { return area.contains(x, y) }); sh.cells == nil {
 		return nil, errors.New("no cell of the map is near the data or inside the outline; raise -size")
 	}
 	xy := centresOf(sh.grid, sh.cells)
-	if len(s.Coordinates) == 3 {
-		if sh.depths = j.slices; sh.depths == nil {
-			lo, hi := bounds(s.xy)
-			sh.depths = slices.Compact(floats.Span(make([]float64, 4), hi[2], lo[2]))
-		}
+	if sh.depths != nil {
 		xy = atDepths(xy, sh.depths)
 	}
 	sh.places = s.placesAt(xy, nil)
@@ -126,19 +135,17 @@ func atDepths(xy *mat.Dense, depths []float64) *mat.Dense {
 	return mat.NewDense(len(xyz)/3, 3, xyz)
 }
 
-// surroundings returns the area near the data, but for stray points.
-func (j *job) surroundings(s *survey) (*outline, error) {
-	xy, err := j.withoutStrays(s)
-	if err != nil {
-		return nil, err
-	}
+// surroundings returns the area near some of the survey's places.
+func (s *survey) surroundings(xy *mat.Dense) (*outline, error) {
 	points, err := s.Space.embed(xy)
 	if err != nil {
 		return nil, err
 	}
 	lo, hi := bounds(points)
 	size, stations := floats.Distance(lo, hi, 2), s.len()
-	if len(s.Coordinates) == 3 { // a borehole counts once
+	if size == 0 {
+		return nil, errors.New("all the data are at one place; check -x and -y, or take a series with -y none")
+	} else if len(s.Coordinates) == 3 { // a borehole counts once
 		stations = len(thinned(points, size/1000))
 	}
 	reach := size * min(max(1/math.Sqrt(float64(stations)), 0.05), 0.15)

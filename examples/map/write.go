@@ -80,15 +80,20 @@ func (j *job) writeTable(name string, at *places, f *forecast) error {
 	})
 }
 
+// layerNames returns those of the bands of map.tif, for one slice.
+func (j *job) layerNames() []string {
+	names := []string{"mean", "sd"}
+	for _, p := range j.quantiles {
+		names = append(names, fmt.Sprint("quantile ", p))
+	}
+	return append(names, fmt.Sprint("exceedance of ", j.level))
+}
+
 func (j *job) writeRasters(s *survey, sh *sheet, f *forecast) error {
 	if len(s.Coordinates) == 1 {
 		return nil
 	}
-	names, layers := []string{"mean", "sd"}, slices.Concat([][]float64{f.mean, f.sd}, f.quantiles, [][]float64{f.exceedance})
-	for _, p := range j.quantiles {
-		names = append(names, fmt.Sprint("quantile ", p))
-	}
-	names = append(names, fmt.Sprint("exceedance of ", j.level))
+	names, layers := j.layerNames(), slices.Concat([][]float64{f.mean, f.sd}, f.quantiles, [][]float64{f.exceedance})
 	var bands []*gridio.Grid
 	for slice, suffix := range sh.sliceNames(s.Coordinates) {
 		for k, values := range layers {
@@ -99,8 +104,8 @@ func (j *job) writeRasters(s *survey, sh *sheet, f *forecast) error {
 		return err
 	}
 	data, filled := s.raster[0], sh.spread(f.mean, 0)
-	for cell, v := range data.Values {
-		if !math.IsNaN(v) && (j.outline == "" || !math.IsNaN(filled[cell])) {
+	for _, cell := range sh.inside {
+		if v := data.Values[cell]; !math.IsNaN(v) {
 			filled[cell] = v
 		}
 	}

@@ -16,8 +16,8 @@ import (
 	"github.com/lapfield/lapfield/sampler"
 )
 
-// The draws are held in memory, and go into one GeoTIFF.
-const maxDraws, maxDrawnValues = 10_000, 1 << 28
+// maxDraws is well within the bands of one GeoTIFF, which holds them all.
+const maxDraws = 10_000
 
 // sampler returns one of the fit's field at the cells. The grid is a window of the land,
 // so the field is drawn on a wider mesh, whose edge does not show.

@@ -9,6 +9,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -56,6 +57,11 @@ func run(ctx context.Context, args []string, report, progress io.Writer) error {
 	grids, err := j.read(paths)
 	if err != nil {
 		return err
+	}
+	for _, g := range grids {
+		if err := cli.CheckBands(g, j.draws, "lower -draws"); err != nil && j.draws > 0 {
+			return fmt.Errorf("%s: %w", g.Name, err)
+		}
 	}
 	if err := whole.Check(j.dir); err != nil {
 		return err
@@ -116,9 +122,6 @@ func (j *job) read(paths []string) (grids []*gridio.Grid, err error) {
 		for n := 2; slices.ContainsFunc(grids, func(other *gridio.Grid) bool { return other.Name == g.Name }); n++ {
 			g.Name = fmt.Sprint(stem, "-", n)
 		}
-		if int64(j.draws)*int64(len(g.Values)) > maxDrawnValues {
-			return nil, fmt.Errorf("%s: %d draws of %d cells exceed the limit of %d values; lower -draws", path, j.draws, len(g.Values), maxDrawnValues)
-		}
 		grids = append(grids, g)
 	}
 	return grids, nil
@@ -133,7 +136,7 @@ func (j *job) samples() (grids []*gridio.Grid, err error) {
 		if err != nil {
 			return nil, err
 		}
-		g, err := gridio.Read(strings.NewReader(string(text)))
+		g, err := gridio.Read(bytes.NewReader(text))
 		if err != nil {
 			return nil, err
 		}

@@ -159,6 +159,8 @@ func TestMessages(t *testing.T) {
 		{`no band "2"`, "1,2\n3,4\n", "-band", "2"},
 		{"use anisotropy, drift or", "", "-terms", "slope"},
 		{"-draws is -1", "", "-draws", "-1"},
+		{"10000 bands of 200 × 200 cells exceed", strings.Repeat(strings.Repeat("7 ", 200)+"\n", 200), "-draws", "10000"},
+		{"where even steps put", ",0,10.4,20.8,31.2,40.8,50.4,60\n8,1,5,2,7,1,5,2\n6,3,3,9,1,1,5,2\n4,8,2,2,6,1,5,2\n2,4,9,1,1,1,5,2\n"},
 		{"use four numbers", "", "-bounds", "1,2,0,3"},
 		{"in EPSG 4269, not 4326", string(fixture.Bytes(t, "grids/gaps.tif")), "-epsg", "4326"},
 	} {

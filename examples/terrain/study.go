@@ -19,13 +19,11 @@ import (
 // The numbers of cells from which each kind of fit can take minutes.
 const largeECM, largeLatent = 1_000_000, 10_000
 
-const cutOut = "gdal_translate -srcwin cuts out a part"
-
 // study ranks the families at α = 2, fits α for the best, and draws what they say.
 func (j *job) study(ctx context.Context, g *gridio.Grid) error {
 	fmt.Fprintf(j.report, "%s\n%s\n", g.Name, strings.Repeat("=", len(g.Name)))
 	defer fmt.Fprintln(j.report)
-	cli.Announce(j.report, len(g.Values), largeECM, "cells", cutOut)
+	cli.Announce(j.report, len(g.Values), largeECM, "cells", cli.CutOut)
 	mesh, values, mask, err := g.Mesh()
 	if err != nil {
 		return err
@@ -81,7 +79,7 @@ func (j *job) begin(name string, progress *func(estimate.Progress)) *cli.Stage {
 
 // studyLatent fits the values as noisy measurements of a field on the same cells.
 func (j *job) studyLatent(ctx context.Context, g *gridio.Grid, cells *fem.Mesh) error {
-	cli.Announce(j.report, len(g.Values), largeLatent, "cells", cutOut)
+	cli.Announce(j.report, len(g.Values), largeLatent, "cells", cli.CutOut)
 	mesh, _, err := widen(g, cells, 0)
 	if err != nil {
 		return err

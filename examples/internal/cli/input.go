@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -14,6 +15,9 @@ import (
 	"github.com/lapfield/lapfield/fem/gridio"
 	"github.com/lapfield/lapfield/internal/table"
 )
+
+// CutOut is the remedy for a grid that is too large.
+const CutOut = "gdal_translate -srcwin cuts out a part"
 
 // An Input says what a file leaves open.
 type Input struct {
@@ -42,8 +46,7 @@ func (in *Input) setEPSG(text string) (err error) {
 	if in.EPSG, err = strconv.Atoi(strings.TrimPrefix(strings.ToUpper(text), "EPSG:")); err != nil {
 		return errors.New("use a number, such as 32633")
 	}
-	one := []float64{0}
-	return gridio.WriteGeoTIFF(io.Discard, &gridio.Grid{X: one, Y: one, Values: one, EPSG: in.EPSG})
+	return tryWriting(&gridio.Grid{X: one, Y: one, Values: one, EPSG: in.EPSG})
 }
 
 func (in *Input) setBounds(text string) error {
@@ -89,6 +92,20 @@ func (in *Input) Place(g *gridio.Grid) error {
 		g.X, g.Y = Centres(b[0], b[2], len(g.X)), Centres(b[1], b[3], len(g.Y))
 	}
 	return nil
+}
+
+// one is the axis and the value of a single cell.
+var one = []float64{0}
+
+func tryWriting(g *gridio.Grid) error { return gridio.WriteGeoTIFF(io.Discard, g) }
+
+// CheckBands returns an error unless a GeoTIFF can hold so many bands on the cells of a grid.
+// It lets a command fail before its work rather than after.
+func CheckBands(g *gridio.Grid, bands int, remedy string) error {
+	if int64(bands)*int64(len(g.X))*int64(len(g.Y)) > table.MaxCells {
+		return fmt.Errorf("%d bands of %d × %d cells exceed the limit of %d values in a GeoTIFF; %s", bands, len(g.X), len(g.Y), table.MaxCells, remedy)
+	}
+	return cmp.Or(tryWriting(&gridio.Grid{X: g.X, Y: one, Values: g.X}), tryWriting(&gridio.Grid{X: one, Y: g.Y, Values: g.Y}))
 }
 
 // Centres returns the middles of n cells that fill [lo, hi].
