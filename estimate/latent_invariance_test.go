@@ -117,6 +117,9 @@ func TestLatentDoesNotDependOnUnits(t *testing.T) {
 func TestSumDoesNotDependOnUnits(t *testing.T) {
 	rng, fine, coarse, short := rand.New(rand.NewPCG(1, 7)), surveyGrid(9), surveyGrid(4), gaussianField(2, 2, 0.4)
 	short.Operator.Diffusion = []fem.Tensor{fem.Stretch(0.5, 2)}
+	for _, x := range mat.Col(nil, 0, fine.Points()) {
+		short.Amplitude = append(short.Amplitude, math.Exp(3*(x-0.5)))
+	}
 	exact := surveyDrawn(rng, fine, surveyPoints(rng, 120, 2), 0.1, short, gaussianField(2, 3, 1))
 	for r, y := range exact.Values {
 		exact.Values[r], exact.ErrorSD = math.Exp(y/2), append(exact.ErrorSD, 0.01*float64(r%4))
