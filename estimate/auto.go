@@ -35,8 +35,9 @@ type AutoOptions struct {
 // If no value is negative, no prediction is. A heap of values at the minimum, such as the
 // zeros of rainfall, is taken as censored.
 //
-// A few hundred points take seconds, and 100,000 a few minutes and 3 GB. The errors are those of
-// [Sum]. If the context ends, the error comes with the best mixture so far, if there is one.
+// In the plane a few hundred points take seconds, and 100,000 a few minutes and 3 GB. In space even
+// a few can take half a minute. The errors are those of [Sum]. If the context ends, the error
+// comes with the best mixture so far, if there is one.
 func Auto(ctx context.Context, data Data, opts *AutoOptions) (*LatentFit, error) {
 	s, o, notes, err := checkAuto(ctx, data, opts)
 	if err != nil {

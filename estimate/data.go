@@ -11,7 +11,7 @@ import (
 
 // Data holds noisy measurements, one a row, in any units. Places may repeat. Rows that are
 // the same in every column count once, with a note, unless other repeats show that they
-// agree by chance.
+// agree by chance. Rows that are Below their limit all count.
 type Data struct {
 	Points     mat.Matrix // with as many columns as the mesh's
 	Values     []float64

@@ -19,7 +19,7 @@ import (
 
 // PredictOptions adjust [LatentFit.Predict]. Nil means the zero value.
 type PredictOptions struct {
-	Observed  bool   // include the measurement noise
+	Observed  bool   // include the measurement noise, whose SD is the fit's NoiseSD
 	ModelOnly bool   // use only the model that the fit describes, not the others mixed with it
 	Seed      uint64 // of [Prediction.Draw]
 }

@@ -22,7 +22,8 @@ type Component struct {
 
 	// Alpha is 2 if zero. A Gaussian field may have any α above half the mesh's dimension,
 	// up to 4; the others 2 or 4. A fit at α = 3 or 4 costs some 3 or 7 times one at 2, and
-	// at a fractional α some 10 times that at the next whole one.
+	// at a fractional α some 10 times that at the next whole one. An α within 0.01 of a
+	// whole number is taken as that.
 	Alpha float64
 
 	// FitAlpha fits the α of a Gaussian field, and ignores Alpha.
@@ -54,8 +55,10 @@ type Component struct {
 //
 // [ErrInvalid] names the row or column, counted from 0, of non-finite values, points outside
 // a mesh and collinear covariates, and any option that is not supported. There must be at
-// least 10 more points than covariates. If the context ends or the fit does not converge
-// ([ErrNotConverged]), the error comes with the best fit so far, if there is one.
+// least 10 more points than covariates. [ErrTooLarge] refuses a model whose tables would take
+// many GB. If the context ends or the fit does not converge ([ErrNotConverged]), the error
+// comes with the best fit so far, if there is one. The context is heeded within a few
+// factorisations, which take about a second each for 200,000 vertices in the plane.
 func Sum(ctx context.Context, components []Component, data Data, opts *LatentOptions) (*LatentFit, error) {
 	if opts != nil && (opts.Alpha != 0 || opts.FitAlpha || opts.Terms != 0) {
 		return nil, fault.Invalid("estimate: Sum takes Alpha, FitAlpha and Terms from its components; leave them zero in the options")
