@@ -30,8 +30,9 @@ type Component struct {
 	FitAlpha bool
 
 	// Terms may hold Anisotropy and VaryingAmplitude. On a surface in space the stretch lies
-	// in the plane that best fits the points. Unless α is even, the fitted Field has the
-	// fit's covariance only as far as its amplitude varies little within a range.
+	// in the plane that best fits the points, or that touches the globe at their middle. Unless
+	// α is even, the fitted Field has the fit's covariance only as far as its amplitude varies
+	// little within a range.
 	Terms Terms
 }
 

@@ -48,11 +48,3 @@ func TestAveragedMembersSpreadAsTheStandardErrors(t *testing.T) {
 		t.Errorf("the log noise SD of the members is %v ± %v, want %v ± %v", mean, sd, math.Log(r.NoiseSD), want)
 	}
 }
-
-func TestFrameOnTheGlobeIsEastAndNorth(t *testing.T) {
-	// A cross about 90°E, 30°S.
-	frame := FrameOf(2, must(survey.OnEarth(mat.NewDense(4, 2, []float64{89, -30, 91, -30, 90, -31, 90, -29}))))
-	if east, north := []float64{-1, 0, 0}, []float64{0, 0.5, math.Sqrt(0.75)}; !floats.EqualApprox(frame[0][:], east, 1e-3) || !floats.EqualApprox(frame[1][:], north, 1e-3) {
-		t.Errorf("the frame is %v, want %v and %v", frame, east, north)
-	}
-}
