@@ -195,3 +195,20 @@ func TestAutoLeadsWithLaplaceNoiseWhereThereAreJumps(t *testing.T) {
 		t.Error(fit)
 	}
 }
+
+// On the same mesh Sum maximises the likelihood, and Auto's estimates lie near that maximum.
+// Its restricted likelihood would be lower by about 2 for each coefficient.
+func TestAutoReportsThePlainLikelihood(t *testing.T) {
+	skipManyFits(t)
+	rng := rand.New(rand.NewPCG(4, 7))
+	data := surveyDrawn(rng, jumpLine(300), surveyPoints(rng, 150, 1), 0.3, gaussianField(1, 2, 0.2))
+	data.Covariates = surveyPoints(rng, 150, 6)
+	fit := autoFit(t, data, nil)
+	if len(fit.Components) != 1 || fit.Transform != nil || fit.Components[0].Field.Amplitude != nil {
+		t.Fatal(fit)
+	}
+	top := gaussianSum(t, data, nil, estimate.Component{Mesh: fit.Components[0].Mesh, Alpha: fit.Model.Alpha})
+	if gap := top.LogLikelihood - fit.LogLikelihood; !(0 <= gap && gap < 1) {
+		t.Errorf("Auto gives\n%v\nand Sum\n%v", fit, top)
+	}
+}

@@ -28,7 +28,7 @@ type Result struct {
 	// unless some weights were sampled.
 	Posterior, Gaussian *krige.Ensemble
 
-	LogLikelihood float64 // of the data as given; NaN unless the posterior is Gaussian
+	LogLikelihood float64 // of the data as given, at the best β; NaN unless the posterior is Gaussian
 
 	// Evidence is the log-likelihood, averaged over the priors of the parameters that have one.
 	// Flat counts the others. Unless the spec leans, both are those of the Gaussian fit.
@@ -66,6 +66,9 @@ func (a *attempt) result(ctx context.Context) (*Result, error) {
 	}
 	r := &Result{Spec: a.Spec, Units: a.data.Units, Posterior: a.post.Ensemble(), LogLikelihood: a.Value, Evidence: a.height(), Shortfall: a.shortfall}
 	r.Gaussian, r.AlphaStdErr = r.Posterior, a.alphaStdErr
+	if a.restricted {
+		r.LogLikelihood -= a.post.Restriction()
+	}
 	mean, variance := a.post.LeftOut(true)
 	for i, known := range a.data.ErrorVar {
 		r.leftOut = append(r.leftOut, mixture.Normal{Mean: a.data.Values[i] - mean[i], Var: variance[i] + known + math.Exp(2*a.Y[a.logNoiseSD])})

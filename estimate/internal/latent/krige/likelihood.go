@@ -56,9 +56,14 @@ func (p *Posterior) LogLikelihood(restricted bool) (float64, error) {
 		logDet += math.Log(2 * math.Pi * v)
 	}
 	if restricted {
-		logDet += p.logDetTrend - float64(len(p.trend))*math.Log(2*math.Pi)
+		logDet -= 2 * p.Restriction()
 	}
 	return -(logDet + p.Misfit()) / 2, nil
+}
+
+// Restriction returns what integrating β out adds to the log-likelihood.
+func (p *Posterior) Restriction() float64 {
+	return -(p.logDetTrend - float64(len(p.trend))*math.Log(2*math.Pi)) / 2
 }
 
 // uncertain returns the directions in which β varies: none, unless restricted.
