@@ -41,7 +41,7 @@ func sitesFromPoints(c *core, points [][3]float64, workers int) []site {
 		scale[k] = math.Ldexp(1/step[k], gridBits-exponent)
 	}
 	sites := huge.Make[site](c.size())
-	inChunks(len(points), workers, func(from, to int) {
+	parallel.Chunks(workers, len(points), func(from, to int) {
 		for i, v := range c.spare[from:to] {
 			if v != removed {
 				p, at := &points[from+i], &sites[v].at
@@ -49,7 +49,7 @@ func sitesFromPoints(c *core, points [][3]float64, workers int) []site {
 			}
 		}
 	})
-	inChunks(len(sites), workers, func(from, to int) {
+	parallel.Chunks(workers, len(sites), func(from, to int) {
 		for v := from; v < to; v++ {
 			at := &sites[v].at
 			var reach int32
@@ -61,11 +61,6 @@ func sitesFromPoints(c *core, points [][3]float64, workers int) []site {
 		}
 	})
 	return sites
-}
-
-func inChunks(n, workers int, f func(from, to int)) {
-	const chunk = 1 << 14
-	parallel.For(workers, (n-1)/chunk+1, func(_, i int) { f(i*chunk, i*chunk+min(chunk, n-i*chunk)) })
 }
 
 func abs(x int32) int32 { return (x ^ x>>31) - x>>31 }

@@ -63,3 +63,16 @@ func For(workers, n int, f func(worker, i int)) {
 		(*again)()
 	}
 }
+
+// Chunks is like [For] for light work on each index: it calls f(from, to) with
+// stretches that cover [0, n) and do not depend on workers.
+func Chunks(workers, n int, f func(from, to int)) {
+	parts := n>>13 + 1
+	For(workers, parts, func(_, i int) { f(Part(n, i, parts)) })
+}
+
+// Part returns the i-th of some nearly equal stretches of [0, n).
+func Part(n, i, parts int) (from, to int) {
+	size, longer := n/parts, n%parts
+	return i*size + min(i, longer), (i+1)*size + min(i+1, longer)
+}

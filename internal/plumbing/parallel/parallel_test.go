@@ -19,6 +19,20 @@ func TestForCallsEachIndexOnce(t *testing.T) {
 	}
 }
 
+func TestChunksCoverEachIndexOnce(t *testing.T) {
+	for _, n := range []int{1, 8191, 8192, 50001} {
+		calls := make([]int, n)
+		Chunks(3, n, func(from, to int) {
+			for i := from; i < to; i++ {
+				calls[i]++
+			}
+		})
+		if slices.Min(calls) != 1 || slices.Max(calls) != 1 {
+			t.Errorf("%d indices: from %d to %d calls", n, slices.Min(calls), slices.Max(calls))
+		}
+	}
+}
+
 func TestAPanicReachesTheCallerAfterEveryCallHasEnded(t *testing.T) {
 	for guilty := range 2 {
 		var running atomic.Int32
