@@ -115,31 +115,34 @@ func (c *core) search(g *Graph, number []int32, root, first int32) (end, width i
 	queue[first], number[root] = root, first
 	end = first + 1
 	for head := first; head < end; {
-		// Each loop has independent loads, so that their cache misses overlap.
 		width = max(width, end-head)
-		batch := queue[head:min(end, head+256)]
-		start := c.Start[head+1:]
-		for i, v := range batch {
-			start[i] = g.Adj[g.Start[v]] + g.Adj[g.Start[v+1]-1]
-		}
-		from := edges
+		batch, from := queue[head:min(end, head+Batch)], edges
+		g.Fetch(batch)
 		for i, v := range batch {
 			row := adj[edges:][:g.degree(v)]
 			if copy(row, g.neighbours(v)); len(c.order) < len(number) {
 				row = slices.DeleteFunc(row, func(u int32) bool { return number[u] == removed })
 			}
 			edges += int32(len(row))
-			start[i] = edges
+			c.Start[int(head)+1+i] = edges
 		}
-		for e := from; e < edges; e++ {
-			u := adj[e]
-			k := number[u]
-			fresh := int32(bit(k == unvisited))
-			k += (end - unvisited) & -fresh
-			adj[e], number[u], queue[end] = k, k, u
-			end += fresh
-		}
+		end = rename(adj[from:edges], number, queue, end)
 		head += int32(len(batch))
 	}
 	return end, width
+}
+
+// rename replaces vertices by their numbers. Those without one get the next from end on,
+// and join the queue. It returns the next free number.
+//
+//go:noinline
+func rename(vertices, number, queue []int32, end int32) int32 {
+	for e, u := range vertices {
+		k := number[u]
+		fresh := k >> 31 // all ones if unvisited
+		k &= end | ^fresh
+		vertices[e], number[u], queue[end] = k, k, u
+		end -= fresh
+	}
+	return end
 }

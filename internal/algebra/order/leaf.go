@@ -1,6 +1,10 @@
 package order
 
-import "math/bits"
+import (
+	"bytes"
+	"math"
+	"math/bits"
+)
 
 // leafSize is the largest piece that is ordered without a cut.
 const leafSize = 128
@@ -9,8 +13,9 @@ const leafSize = 128
 // it (c and d). Where the latter are too many, they share bits.
 type row struct{ a, b, c, d uint64 }
 
-func (r row) count() int {
-	return bits.OnesCount64(r.a) + bits.OnesCount64(r.b) + bits.OnesCount64(r.c) + bits.OnesCount64(r.d)
+// degree leaves out the row's own vertex. It is at most 254, as the last bit is not used.
+func (r row) degree() uint8 {
+	return uint8(bits.OnesCount64(r.a) + bits.OnesCount64(r.b) + bits.OnesCount64(r.c) + bits.OnesCount64(r.d) - 1)
 }
 
 // A leaf orders a small piece by minimum degree on its exact elimination graph.
@@ -18,25 +23,32 @@ func (r row) count() int {
 type leaf struct {
 	vertices [leafSize]int32
 	rows     [leafSize]row   // each vertex with its neighbours
-	degree   [leafSize]uint8 // its neighbours
-	byDegree [256][2]uint64  // the vertices that remain
+	degree   [leafSize]uint8 // its neighbours, while it remains
 	halo     [512]struct{ vertex, bit int32 }
 }
+
+// gone is the degree of a vertex that has been eliminated.
+const gone = math.MaxUint8
 
 // order sorts vertices into the order of their elimination.
 func (l *leaf) order(d *dissection, vertices []int32) {
 	l.load(d, vertices)
 	var lowest uint8
-	for k := range vertices {
-		for l.byDegree[lowest][0]|l.byDegree[lowest][1] == 0 {
+	for done, degree := 0, l.degree[:len(vertices)]; done < len(vertices); {
+		pivot := bytes.IndexByte(degree, lowest)
+		if pivot < 0 {
 			lowest++
+			continue
 		}
-		set := &l.byDegree[lowest]
-		half := bit(set[0] == 0)
-		pivot := half<<6 + bits.TrailingZeros64(set[half])
-		vertices[k] = l.vertices[pivot]
-		l.eliminate(pivot)
-		lowest -= min(lowest, 1) // the pivot's neighbours inherit all its others
+		vertices[done], degree[pivot] = l.vertices[pivot], gone
+		done++
+		for half, twins := range l.eliminate(pivot, lowest-1) {
+			for ; twins != 0; twins &= twins - 1 {
+				i := half<<6 + bits.TrailingZeros64(twins)
+				vertices[done], degree[i] = l.vertices[i], gone
+				done, lowest = done+1, lowest-1
+			}
+		}
 	}
 }
 
@@ -57,37 +69,45 @@ func (l *leaf) load(d *dissection, vertices []int32) {
 				// A collision in this hash table only makes u count twice.
 				h := &l.halo[uint32(u)*2654435761>>23]
 				if h.vertex != u+1 {
-					h.vertex, h.bit = u+1, leafSize+halo&127
+					h.vertex, h.bit = u+1, leafSize+halo%127
 					halo++
 				}
 				k = h.bit
 			}
 			words[k>>6&3] |= 1 << (k & 63)
 		}
-		l.set(i, row{words[0], words[1], words[2], words[3]})
+		l.rows[i] = row{words[0], words[1], words[2], words[3]}
+		l.degree[i] = l.rows[i].degree()
 	}
 }
 
-// eliminate removes pivot and joins its neighbours into a clique.
-func (l *leaf) eliminate(pivot int) {
-	l.unlist(pivot)
-	var gone [2]uint64
-	gone[pivot>>6&1] = 1 << (pivot & 63)
+// eliminate removes pivot and joins its neighbours into a clique. Those that are left
+// with the given degree have no others, and would be next, so it removes and returns them too.
+func (l *leaf) eliminate(pivot int, least uint8) (twins [2]uint64) {
+	var own [2]uint64
+	own[pivot>>6&1] = 1 << (pivot & 63)
 	p := l.rows[pivot]
-	for half, word := range [2]uint64{p.a &^ gone[0], p.b &^ gone[1]} {
+	p.a, p.b = p.a&^own[0], p.b&^own[1]
+	for half, word := range [2]uint64{p.a, p.b} {
 		for ; word != 0; word &= word - 1 {
 			i := (half<<6 + bits.TrailingZeros64(word)) & (leafSize - 1)
-			r := l.rows[i]
-			l.unlist(i)
-			l.set(i, row{(r.a | p.a) &^ gone[0], (r.b | p.b) &^ gone[1], r.c | p.c, r.d | p.d})
+			r := &l.rows[i]
+			joined := row{r.a&^own[0] | p.a, r.b&^own[1] | p.b, r.c | p.c, r.d | p.d}
+			degree := joined.degree()
+			*r, l.degree[i] = joined, degree
+			twins[half] |= uint64(bit(degree == least)) << (i & 63)
 		}
 	}
+	if twins == [2]uint64{} {
+		return twins
+	}
+	count := uint8(bits.OnesCount64(twins[0]) + bits.OnesCount64(twins[1]))
+	for half, word := range [2]uint64{p.a &^ twins[0], p.b &^ twins[1]} {
+		for ; word != 0; word &= word - 1 {
+			i := (half<<6 + bits.TrailingZeros64(word)) & (leafSize - 1)
+			r := &l.rows[i]
+			r.a, r.b, l.degree[i] = r.a&^twins[0], r.b&^twins[1], l.degree[i]-count
+		}
+	}
+	return twins
 }
-
-func (l *leaf) set(i int, r row) {
-	degree := uint8(r.count() - 1)
-	l.rows[i], l.degree[i] = r, degree
-	l.byDegree[degree][i>>6] |= 1 << (i & 63)
-}
-
-func (l *leaf) unlist(i int) { l.byDegree[l.degree[i]][i>>6] &^= 1 << (i & 63) }

@@ -23,6 +23,27 @@ func (g *Graph) size() int                  { return max(len(g.Start)-1, 0) }
 func (g *Graph) degree(v int32) int32       { return g.Start[v+1] - g.Start[v] }
 func (g *Graph) neighbours(v int32) []int32 { return g.Adj[g.Start[v]:g.Start[v+1]] }
 
+// Batch is the most vertices that [Graph.Fetch] takes.
+const Batch = 256
+
+// Fetch brings the neighbours of some vertices into the cache. Its loops are so short
+// that many misses overlap. The result only keeps the reads from being dropped.
+//
+//go:noinline
+func (g *Graph) Fetch(vertices []int32) (sum int32) {
+	var ends [Batch][2]int32
+	start, adj := g.Start, g.Adj
+	for i, v := range vertices {
+		ends[uint8(i)] = [2]int32(start[v:])
+	}
+	for _, e := range ends[:len(vertices)] {
+		if e[0] < e[1] {
+			sum += adj[e[0]] + adj[e[1]-1]
+		}
+	}
+	return sum
+}
+
 // Dissect returns an elimination order for g, as perm[new] = old.
 //
 // points is nil or holds a position for each vertex. It is only a hint: useless
