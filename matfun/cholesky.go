@@ -23,7 +23,10 @@ type Cholesky struct {
 	pattern chol.Pattern
 	values  []float64 // of the matrix that is factored
 	workers int
-	next    []float64 // for Refactor
+
+	// Refactor makes these.
+	gatherer *chol.Gatherer
+	next     []float64
 }
 
 // NewCholesky factors a, and keeps no reference to it.
@@ -81,9 +84,9 @@ func (c *Cholesky) size() int { return max(len(c.pattern.Start)-1, 0) }
 // and the rows of a sorted, a repeated call allocates nothing.
 func (c *Cholesky) Refactor(a *sparse.CSR) error {
 	if c.next == nil {
-		c.next = huge.Make[float64](len(c.values))
+		c.gatherer, c.next = chol.NewGatherer(c.pattern), huge.Make[float64](len(c.values))
 	}
-	if err := c.pattern.Gather(c.next, a); err != nil {
+	if err := c.gatherer.Gather(c.next, a, c.workers); err != nil {
 		return export(err)
 	}
 	if err := c.compute(c.next); err != nil {

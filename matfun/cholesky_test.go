@@ -219,6 +219,32 @@ func TestRefactorLosesNothing(t *testing.T) {
 	}
 }
 
+// The matrix is large enough for its checks to be shared out.
+func TestRefactorChecksEveryPart(t *testing.T) {
+	mesh := unitSquare(t, 170)
+	for _, workers := range []int{1, 3} {
+		c := newCholesky(t, mesh.K(3), &matfun.Options{Workers: workers, Points: mesh.Points()})
+		entries := mesh.K(3).NNZ()
+		for _, at := range []int{1, entries / 2, entries - 2} {
+			for name, spoil := range map[string]func(values []float64, columns []int){
+				"asymmetry":    func(values []float64, _ []int) { values[at-1], values[at] = 2*values[at-1], 2*values[at] },
+				"infinity":     func(values []float64, _ []int) { values[at] = math.Inf(1) },
+				"other column": func(_ []float64, columns []int) { columns[at] = (columns[at] + 1000) % mesh.NumVertices() },
+			} {
+				k := mesh.K(3)
+				spoil(k.RawMatrix().Data, k.RawMatrix().Ind)
+				if err := c.Refactor(k); !errors.Is(err, matfun.ErrInvalid) || errors.As(err, new(*matfun.PivotError)) {
+					t.Errorf("%d workers, %s at %d: error %v", workers, name, at, err)
+				}
+			}
+		}
+		want := newCholesky(t, mesh.K(5), &matfun.Options{Points: mesh.Points()}).LogDet()
+		if err := c.Refactor(mesh.K(5)); err != nil || c.LogDet() != want {
+			t.Errorf("%d workers: error %v and log determinant %v, want %v", workers, err, c.LogDet(), want)
+		}
+	}
+}
+
 func TestSolveManyGivesTheBitsOfSolve(t *testing.T) {
 	const n = 15 * 15
 	var group sync.WaitGroup

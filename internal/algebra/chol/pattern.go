@@ -34,9 +34,9 @@ func (p Pattern) find(i, j int) (int, bool) {
 
 // mirrors returns, for the entry (i, j) at each place, the place of (j, i).
 func (p Pattern) mirrors() []int32 {
-	mirror, next := huge.Make[int32](len(p.Index)), huge.Make[int32](p.size())
-	for i := range next {
-		next[i] = int32(p.Start[i])
+	mirror, next := huge.Make[int32](len(p.Index)), huge.Make[int32](len(p.Start))
+	for i, start := range p.Start {
+		next[i] = int32(start)
 	}
 	for k, j := range p.Index {
 		mirror[k] = next[j]
@@ -60,59 +60,6 @@ func Canonical(a *sparse.CSR) (Pattern, []float64, error) {
 		p, values = rebuild(p, values)
 	}
 	return p, values, p.checkValues(values)
-}
-
-// Gather writes to dst the values of a, which is checked as by [Canonical] and
-// must be zero outside p. Nothing is allocated if a has exactly the pattern p.
-func (p Pattern) Gather(dst []float64, a *sparse.CSR) error {
-	if a != nil {
-		if same, clean := p.copyFrom(dst, a); clean {
-			return nil
-		} else if same {
-			return p.checkValues(dst)
-		}
-	}
-	q, values, err := Canonical(a)
-	if err != nil {
-		return err
-	}
-	if q.size() != p.size() {
-		return fault.Invalid("the matrix has %d rows, but the factor has %d; make a new factor", q.size(), p.size())
-	}
-	clear(dst)
-	for i := range q.size() {
-		for k := q.Start[i]; k < q.Start[i+1]; k++ {
-			if at, found := p.find(i, q.Index[k]); found {
-				dst[at] = values[k]
-			} else if values[k] != 0 {
-				return fault.Invalid("entry (%d, %d) is not in the pattern that was analysed; make a new factor", i, q.Index[k])
-			}
-		}
-	}
-	return nil
-}
-
-// copyFrom copies the values of a to dst, and reports whether a has exactly the pattern
-// p, and whether it is clean too. It goes by stretches that stay in the first cache.
-func (p Pattern) copyFrom(dst []float64, a *sparse.CSR) (same, clean bool) {
-	const stretch = 128 // rows
-	raw := a.RawMatrix()
-	if raw.I != p.size() || raw.J != raw.I || len(raw.Data) != len(dst) || len(raw.Ind) != len(dst) || !slices.Equal(raw.Indptr, p.Start) {
-		return false, false
-	}
-	var balance uint64
-	clean = true
-	for from := 0; from < p.size(); from += stretch {
-		to := min(from+stretch, p.size())
-		start, end := p.Start[from], p.Start[to]
-		if !slices.Equal(raw.Ind[start:end], p.Index[start:end]) {
-			return false, false
-		}
-		copy(dst[start:end], raw.Data[start:end])
-		sum, ok := p.balance(dst, from, to)
-		balance, clean = balance+sum, clean && ok
-	}
-	return true, clean && balance == 0
 }
 
 // arrays returns the arrays of a once they are known to be safe to index.

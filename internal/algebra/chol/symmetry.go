@@ -11,25 +11,20 @@ import (
 // symmetric, as they nearly always are. To read memory in order, it compares the
 // two triangles by a sum of 64-bit hashes.
 func (p Pattern) isClean(values []float64) bool {
-	balance, ok := p.balance(values, 0, p.size())
-	return ok && balance == 0
-}
-
-// balance returns the hashes of the entries of some rows after the diagonal, less
-// those before it, and whether the rows are finite, in order and have a diagonal.
-func (p Pattern) balance(values []float64, from, to int) (sum uint64, ok bool) {
-	for i := from; i < to; i++ {
-		start, end := p.Start[i], p.Start[i+1]
-		own, ok := balanceRow(p.Index[start:end], values[start:end], i)
+	var balance uint64
+	for i := range p.size() {
+		sum, ok := balanceRow(p.Row(i), values[p.Start[i]:], i)
 		if !ok {
-			return 0, false
+			return false
 		}
-		sum += own
+		balance += sum
 	}
-	return sum, true
+	return balance == 0
 }
 
-// balanceRow stands alone so that its loop finds room in the registers.
+// balanceRow returns the hashes of the entries of a row after the diagonal, less those
+// before it, and whether it is finite, in order and has a diagonal. It stands alone so
+// that its loop finds room in the registers.
 //
 //go:noinline
 func balanceRow(columns []int, values []float64, i int) (sum uint64, ok bool) {
