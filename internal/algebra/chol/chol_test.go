@@ -210,9 +210,8 @@ func TestFailureIsTheSameForAnyWorkersAndSpoilsNothing(t *testing.T) {
 
 func TestColumnCountsMatchSymbolicElimination(t *testing.T) {
 	for name, m := range smallCases() {
-		g := newGraph(m.Pattern, rotation(m.size(), 0), 1)
-		parent := eliminationTree(g)
-		got := columnCounts(g, parent, postorder(parent))
+		g := newTriangle(adjacency(m.Pattern, 1), rotation(m.size(), 0), 1)
+		_, got := eliminationTree(g)
 		filled := m.dense()
 		for j := range m.size() {
 			var below []int
@@ -242,7 +241,7 @@ func TestChainsAndPiecesCostLinearWork(t *testing.T) {
 func TestOversizedFactorsAreRefused(t *testing.T) {
 	// Eliminating the hub of a star first fills everything.
 	m := star(rand.New(rand.NewPCG(15, 16)), 2*maxFront)
-	if _, err := analyse(m.Pattern, rotation(m.size(), m.size()/2), 1); !errors.Is(err, fault.ErrTooLarge) {
+	if _, err := AnalyseInOrder(m.Pattern, rotation(m.size(), m.size()/2), 1); !errors.Is(err, fault.ErrTooLarge) {
 		t.Errorf("one huge front: error %v", err)
 	}
 	if err := checkFactor(slices.Repeat([]front{{pivots: 4000, rest: 4000}}, 200)); !errors.Is(err, fault.ErrTooLarge) {
@@ -255,7 +254,7 @@ func TestDeepUpdatesAreSummedOverTheirParts(t *testing.T) {
 	rng := rand.New(rand.NewPCG(17, 18))
 	const private, common = maxDepth + 20, 30
 	m := cliques(rng, private+common, common)
-	a, err := analyse(m.Pattern, rotation(m.size(), 0), 1)
+	a, err := AnalyseInOrder(m.Pattern, rotation(m.size(), 0), 1)
 	if err != nil || a.fronts[0].pivots != private || a.fronts[0].rest != common {
 		t.Fatalf("error %v, or not the front that was meant", err)
 	}

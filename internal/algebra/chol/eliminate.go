@@ -39,7 +39,7 @@ func (e *elimination) run(f *Factor, values []float64) *PivotError {
 			e.team[i].Factor = nil // which a pool must not keep alive
 		}
 	}()
-	if e.tasks == nil {
+	if e.isPlain() {
 		return e.team[0].subtrees(f, values, e.schedule, 0, len(f.fronts))
 	}
 	e.eachTask(func(worker, i int) {

@@ -14,10 +14,12 @@ type front struct {
 	descendants   int32 // the number of fronts below it, which come just before it
 	side          uint8 // the parity of its depth
 
-	// Its first places in the arrays of the analysis and the factor.
-	rows, entries, runs, values int32
+	// Its first places in the arrays of the analysis and the factor. Until they are laid
+	// out, entries is their number.
+	rows, entries, values int32
 
-	split, splitRuns int32 // how many of its later rows are its parent's pivots, and in how many runs
+	runs             []dense.Run // its later rows, by the strips that they go to in its parent
+	split, splitRuns int32       // how many of its later rows are its parent's pivots, and in how many runs
 }
 
 func strips(rows int32) int { return int(rows+dense.Height-1) >> 3 }
@@ -99,12 +101,11 @@ func amalgamate(parent, post, count []int32) (top []int32, groups []group) {
 	return top, groups
 }
 
-// findFronts returns the fronts of g in postorder, and for each column its front
-// and its place in an order that keeps the columns of a front together.
-func findFronts(g graph) (fronts []front, frontOf, place []int32) {
-	parent := eliminationTree(g)
+// findFronts returns the fronts of t in postorder, and the place of each column in an
+// order that keeps the columns of a front together.
+func findFronts(t triangle) (fronts []front, place []int32) {
+	parent, count := eliminationTree(t)
 	post := postorder(parent)
-	count := columnCounts(g, parent, post)
 	top, groups := amalgamate(parent, post, count)
 
 	tops := post[:0]
@@ -113,17 +114,19 @@ func findFronts(g graph) (fronts []front, frontOf, place []int32) {
 			tops = append(tops, j)
 		}
 	}
-	fronts, frontOf, place = huge.Make[front](len(tops) + 1)[:len(tops)], filled(g.size(), 0), filled(g.size(), 0)
+	fronts, place = huge.Make[front](len(tops) + 1)[:len(tops)], huge.Make[int32](len(top))
+	frontOf := huge.Make[int32](len(top))
 	var end int32
 	for i, j := range tops {
 		end += groups[j].columns
 		fronts[i] = front{first: end, pivots: groups[j].columns, rest: count[j], parent: none}
 		frontOf[j] = int32(i)
 	}
-	for j := g.size() - 1; j >= 0; j-- {
+	for j := int32(len(top)) - 1; j >= 0; j-- {
 		frontOf[j] = frontOf[top[j]]
 		f := &fronts[frontOf[j]]
 		f.first--
+		f.entries += t.columns[j].to - t.columns[j].from
 		place[j] = f.first
 		if top[j] == j && parent[j] != none {
 			f.parent = frontOf[parent[j]]
@@ -136,6 +139,6 @@ func findFronts(g graph) (fronts []front, frontOf, place []int32) {
 		}
 	}
 	huge.Release(groups)
-	huge.Release(parent, post, count, top)
-	return fronts, frontOf, place
+	huge.Release(parent, post, count, top, frontOf)
+	return fronts, place
 }

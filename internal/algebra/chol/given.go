@@ -1,6 +1,17 @@
 package chol
 
-import "github.com/lapfield/lapfield/internal/plumbing/fault"
+import (
+	"github.com/lapfield/lapfield/internal/algebra/order"
+	"github.com/lapfield/lapfield/internal/plumbing/fault"
+)
+
+// Dissect returns the order that [Analyse] follows.
+func Dissect(p Pattern, points [][3]float64, workers int) ([]int32, error) {
+	if err := checkInput(p); err != nil {
+		return nil, err
+	}
+	return order.Dissect(adjacency(p, workers), points, workers), nil
+}
 
 // AnalyseInOrder is like [Analyse], but follows a given order of elimination. It departs
 // from it only in ways that leave the entries of L as they are.
@@ -18,5 +29,5 @@ func AnalyseInOrder(p Pattern, order []int32, workers int) (*Analysis, error) {
 	if count != len(seen) || count != len(order) {
 		return nil, fault.Invalid("the order of elimination is not one of %d unknowns", len(seen))
 	}
-	return analyse(p, order, workers)
+	return analyse(p, adjacency(p, workers), order, workers)
 }

@@ -9,72 +9,72 @@ import (
 const none = -1
 
 // adjacency returns the off-diagonal part of p.
-func adjacency(p Pattern) order.Graph {
-	start, adj := huge.Make[int32](len(p.Start)), huge.Make[int32](len(p.Index)-p.size()+1)
-	var count int32
-	for i := range p.size() {
-		for _, j := range p.Row(i) {
-			adj[count] = int32(j)
-			count += bit(j != i)
-		}
-		start[i+1] = count
-	}
-	return order.Graph{Start: start, Adj: adj[:count]}
-}
-
-// A graph is a permuted pattern, with each row parted at its diagonal.
-type graph struct {
-	rows  []span
-	links []link
-}
-
-type span struct{ from, diagonal, to int32 }
-
-// A link is an entry: its new column, and its place in the pattern.
-type link struct{ vertex, source int32 }
-
-func (g graph) size() int32            { return int32(len(g.rows)) }
-func (g graph) earlier(v int32) []link { return g.links[g.rows[v].from:g.rows[v].diagonal] }
-func (g graph) later(v int32) []link   { return g.links[g.rows[v].diagonal+1 : g.rows[v].to] }
-
-// newGraph returns p with unknown perm[i] renamed i.
-func newGraph(p Pattern, perm []int32, workers int) graph {
-	const batch = 256 // rows
-	g, name := graph{huge.Make[span](len(perm)), huge.Make[link](len(p.Index))}, Positions(perm)
-	for v, i := range name {
-		g.rows[i] = span{from: int32(p.Start[v]), to: int32(p.Start[v+1])}
-	}
-	var end int32
-	for i, r := range g.rows { // until a row is filled, diagonal is its place in p
-		g.rows[i] = span{end, r.from, end + r.to - r.from}
-		end = g.rows[i].to
-	}
-	parallel.For(workers, (len(perm)+batch-1)/batch, func(_, b int) {
-		first := b * batch
-		rows := g.rows[first:min(first+batch, len(perm))]
-		for _, r := range rows { // scattered reads overlap best in a short loop of their own
-			g.links[r.from].vertex = int32(p.Index[r.diagonal] + p.Index[r.diagonal+r.to-r.from-1])
-		}
-		for i, r := range rows {
-			rows[i].diagonal = r.from + fill(g.links[r.from:r.to], p.Index[r.diagonal:], name, r.diagonal, int32(first+i))
+func adjacency(p Pattern, workers int) order.Graph {
+	g := order.Graph{Start: huge.Make[int32](len(p.Start)), Adj: huge.Make[int32](len(p.Index) - p.size())}
+	parallel.Chunks(workers, p.size(), func(from, to int) {
+		for i := from; i < to; i++ {
+			start, end := p.Start[i], p.Start[i+1]
+			g.Start[i+1] = int32(end - i - 1)
+			row, own := p.Index[start:end], g.Adj[start-i:end-i-1]
+			for k := range own {
+				own[k] = int32(row[k+int(bit(row[k] >= i))])
+			}
 		}
 	})
-	huge.Release(name)
 	return g
 }
 
-// fill writes the links of v, from the entries of a pattern that start at source:
-// those to earlier vertices from the front, and to later ones from the back. It
-// returns the place between them, of the link to v.
-func fill(row []link, columns []int, name []int32, source, v int32) (diagonal int32) {
-	last, own := int32(len(row)-1), source
-	for k, j := range columns[:len(row)] {
-		l := link{name[j], source + int32(k)}
-		row[diagonal], row[last] = l, l
-		diagonal, last, own = diagonal+bit(l.vertex < v), last-bit(l.vertex > v), own+int32(k)&-bit(l.vertex == v)
+// A triangle is the lower one of a permuted pattern, by columns.
+type triangle struct {
+	columns       []span  // of the other two, with the diagonal first
+	rows, sources []int32 // of each entry: its new row, and its place in the pattern
+}
+
+type span struct{ from, to int32 }
+
+// newTriangle returns the pattern of g with unknown perm[i] renamed i. Each worker takes
+// a stretch of the columns, with room for their whole rows, of which it touches half.
+func newTriangle(g order.Graph, perm []int32, workers int) triangle {
+	size, name := len(g.Adj)+len(perm)+workers, Positions(perm)
+	t := triangle{huge.Make[span](len(perm)), huge.Make[int32](size), huge.Make[int32](size)}
+	room := make([]int32, workers)
+	for w := range workers - 1 {
+		from, to := parallel.Part(len(perm), w, workers)
+		room[w+1] = room[w] + 1
+		for _, v := range perm[from:to] {
+			room[w+1] += g.Start[v+1] - g.Start[v] + 1
+		}
 	}
-	row[diagonal] = link{v, own}
-	return diagonal
+	parallel.For(workers, workers, func(_, w int) {
+		at := room[w]
+		for first, end := parallel.Part(len(perm), w, workers); first < end; first += order.Batch {
+			vertices, columns := perm[first:min(first+order.Batch, end)], t.columns[first:]
+			g.Fetch(vertices)
+			for k, v := range vertices {
+				from := g.Start[v]
+				count, before := later(t.rows[at+1:], t.sources[at+1:], g.Adj[from:g.Start[v+1]], name, v, from+v)
+				t.rows[at], t.sources[at] = int32(first+k), from+v+before
+				columns[k], at = span{at, at + 1 + count}, at+1+count
+			}
+		}
+	})
+	huge.Release(name)
+	return t
+}
+
+// later lists the neighbours that are named after v, and may overwrite one more. Their
+// entries start at source. It also counts those that the pattern has before the diagonal.
+//
+//go:noinline
+func later(rows, sources, neighbours, name []int32, v, source int32) (count, before int32) {
+	sources, own := sources[:len(rows)], name[v]
+	var n uint
+	for _, u := range neighbours {
+		row, beyond := name[u], int32(uint32(v-u)>>31)
+		rows[n], sources[n] = row, source+beyond
+		n, source, before = n+uint(uint32(own-row)>>31), source+1, before+1-beyond
+	}
+	return int32(n), before
 }
 
 // bit compiles to a flag move, so that loops need no unpredictable branch.
@@ -92,14 +92,6 @@ func Positions(perm []int32) []int32 {
 		inv[v] = int32(i)
 	}
 	return inv
-}
-
-func identity(n int32) []int32 {
-	s := huge.Make[int32](int(n))
-	for i := range s {
-		s[i] = int32(i)
-	}
-	return s
 }
 
 func filled(n, value int32) []int32 {

@@ -50,7 +50,7 @@ func (v *inversion) run(f *Factor, dst []float64) {
 		}
 	}()
 	leader := &v.team[0]
-	if v.tasks == nil {
+	if v.isPlain() {
 		leader.subtrees(f, dst, v.schedule, 0, len(f.fronts))
 		return
 	}

@@ -17,7 +17,7 @@ func TestInverseOfLargeFrontsMatchesSolves(t *testing.T) {
 	const private, common = (groupTiles+2)*8 + 3, maxDepth + 5
 	symmetric := cliques(rng, private+common, common)
 	for _, m := range []matrix{symmetric, symmetric.skew()} {
-		a, err := analyse(m.Pattern, rotation(m.size(), 0), 1)
+		a, err := AnalyseInOrder(m.Pattern, rotation(m.size(), 0), 1)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -53,7 +53,7 @@ func TestInverseOfAStiffMatrixStaysAccurate(t *testing.T) {
 	for i := range n {
 		copy(m.values[i*n:], k.times(k.times(k.times(unit(i)))))
 	}
-	a, err := analyse(m.Pattern, rotation(n, 0), 1)
+	a, err := AnalyseInOrder(m.Pattern, rotation(n, 0), 1)
 	if err != nil {
 		t.Fatal(err)
 	}

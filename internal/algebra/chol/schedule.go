@@ -13,7 +13,7 @@ import (
 
 // A schedule splits the tree for a number of workers. Each task goes to one worker.
 // The fronts above the tasks are taken one by one by the first worker, with all
-// sharing the work within each. Without tasks, one worker takes everything.
+// sharing the work within each.
 type schedule struct {
 	analysis *Analysis
 	workers  int
@@ -38,12 +38,18 @@ const (
 )
 
 func (a *Analysis) newSchedule(workers int) *schedule {
-	s := &schedule{analysis: a, workers: workers}
+	s := &schedule{analysis: a, workers: workers, tasks: []task{{to: len(a.fronts)}}}
 	if workers > 1 {
 		s.plan(a)
 	}
 	return s
 }
+
+// team returns how many workers have anything to do.
+func (s *schedule) team() int { return max(1, min(s.workers, len(s.tasks))) }
+
+// isPlain reports whether one task holds every front. Running it needs no allocation.
+func (s *schedule) isPlain() bool { return len(s.tasks) == 1 && s.top == nil }
 
 // eachTask shares out the tasks.
 func (s *schedule) eachTask(do func(worker, task int)) {
@@ -74,9 +80,11 @@ func (s *schedule) newStacks(size func(i int) int) []stacks {
 				held[i] = huge.Make[float64](size(i))
 			}
 		}
-		room = max(room, a.stackPeak(t.from, t.to, size))
+		if s.team() > 1 {
+			room = max(room, a.stackPeak(t.from, t.to, size))
+		}
 	}
-	team := make([]stacks, max(1, min(s.workers, len(s.tasks))))
+	team := make([]stacks, s.team())
 	team[0] = stacks{data: huge.Make[float64](a.stackPeak(0, len(a.fronts), size)), held: held}
 	for i := 1; i < len(team); i++ {
 		team[i] = stacks{data: huge.Make[float64](room), held: held}

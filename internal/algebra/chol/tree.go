@@ -2,19 +2,30 @@ package chol
 
 import "github.com/lapfield/lapfield/internal/plumbing/huge"
 
-// eliminationTree returns the parent of each column: the first row below its
-// diagonal in L, or none.
-func eliminationTree(g graph) []int32 {
-	parent, ancestor := huge.Make[int32](len(g.rows)), identity(g.size())
-	for i := range g.size() {
-		for _, l := range g.earlier(i) {
-			root := findRoot(ancestor, l.vertex)
-			parent[root], ancestor[root] = i, i
+// eliminationTree returns for each column the number of its entries below the diagonal
+// of L, and its parent: the row of the first of those, or none. A column has its rows
+// in A and those of its children. Where the parent is the next column, as all along a
+// separator, it takes the set over as it stands.
+func eliminationTree(t triangle) (parent, count []int32) {
+	n := len(t.columns)
+	parent, count = huge.Make[int32](n), huge.Make[int32](n)
+	set, waiting := newRowSet(n), depot{first: huge.Make[uint32](n), items: make([]item, 2), free: 1}
+	var size int32
+	for j := range int32(n) {
+		c := t.columns[j]
+		size += waiting.fetch(set, j) + set.add(t.rows[c.from:c.to]) - 1
+		set.remove(j)
+		switch count[j] = size; {
+		case set.has(j + 1):
+			parent[j] = j + 1
+		case size == 0:
+			parent[j], set.count = none, 0
+		default:
+			parent[j], size = waiting.store(set), 0
 		}
-		parent[i] = none // a path that was joined before ends at i
 	}
-	huge.Release(ancestor)
-	return parent
+	huge.Release(waiting.first)
+	return parent, count
 }
 
 // postorder lists the columns so that every subtree is a run that ends in its root.
@@ -38,37 +49,4 @@ func postorder(parent []int32) []int32 {
 		post[place], free[j] = j, place
 	}
 	return post
-}
-
-// columnCounts returns the number of entries below the diagonal in each column of
-// L, in nearly linear time (Gilbert, Ng and Peyton, 1994). Row i of L is the union
-// of the paths from the entries of row i of A up to i. So add one at each entry,
-// take one off where its path meets the one before and at i, and sum over subtrees.
-func columnCounts(g graph, parent, post []int32) []int32 {
-	count, previous, merged := huge.Make[int32](len(post)), identity(g.size()), identity(g.size())
-	for _, j := range post {
-		later := g.later(j)
-		for _, l := range later {
-			count[findRoot(merged, previous[l.vertex])]--
-			previous[l.vertex] = j
-		}
-		if count[j] += int32(len(later)); parent[j] != none {
-			merged[j] = parent[j]
-			count[parent[j]] += count[j]
-		}
-	}
-	huge.Release(previous, merged)
-	return count
-}
-
-// findRoot follows links from v to a column that is its own link, and halves the path.
-// The first steps are taken unasked, as most paths end within them.
-func findRoot(link []int32, v int32) int32 {
-	for {
-		up := link[link[link[v]]]
-		if link[v] = up; link[up] == up {
-			return up
-		}
-		v = up
-	}
 }
