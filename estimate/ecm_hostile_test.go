@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strconv"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -71,6 +72,10 @@ func TestECMNamesWhatIsWrong(t *testing.T) {
 	ecmWantError(t, failure(estimate.ECM(nil, mesh, x, nil)), estimate.ErrInvalid, "context is nil") //nolint:staticcheck // the case under test
 	ecmWantError(t, failure(estimate.ECM(t.Context(), mesh, x, &opts{Alpha: 1e12})), estimate.ErrTooLarge, "at most 12")
 	ecmWantError(t, failure(estimate.ECM(t.Context(), mesh, x, &opts{Covariates: mat.NewDense(36, 65, nil)})), estimate.ErrTooLarge, "at most 64")
+	for terms, most := range map[estimate.Terms]int{0: 1 << 24, estimate.Anisotropy: 1 << 22} {
+		o := opts{Terms: terms, FitAlpha: true, Replicates: most/36 + 1}
+		ecmWantError(t, failure(estimate.ECM(t.Context(), mesh, make([]float64, 36*o.Replicates), &o)), estimate.ErrTooLarge, "at most "+strconv.Itoa(most))
+	}
 	ecmWantError(t, failure(estimate.Compare(t.Context(), mesh, x, &opts{Family: noise.NIG})), estimate.ErrInvalid, "every family")
 	ecmWantError(t, failure(estimate.Compare(t.Context(), mesh, x, &opts{Fixed: estimate.Gamma})), estimate.ErrInvalid, "different families")
 	ecmWantError(t, failure(estimate.Compare(t.Context(), nil, x, nil)), estimate.ErrInvalid, "mesh is nil")

@@ -1,6 +1,19 @@
 package ecm
 
-import "github.com/lapfield/lapfield/estimate/internal/garbage"
+import (
+	"github.com/lapfield/lapfield/estimate/internal/garbage"
+	"github.com/lapfield/lapfield/internal/plumbing/fault"
+)
+
+// checkCopies refuses data that are too many for a fractional power, which keeps so many
+// vectors for each of their columns at each of some thirty shifts.
+func (p *Problem) checkCopies(vectors int) error {
+	const most = 1 << 24 // values at each shift, and about 4 GB in all
+	if size := len(p.Fields[0]) * (len(p.Fields) + len(p.Covariates)); size > most/vectors {
+		return fault.TooLarge("the data and covariates have %d values; unless α is even and given, use at most %d", size, most/vectors)
+	}
+	return nil
+}
 
 // stageWork returns the operations of a stage: some thirty E-steps, of as many a site.
 func (s *sample) stageWork() float64 { return 1024 * float64(len(s.areas)) }

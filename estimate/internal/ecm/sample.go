@@ -19,9 +19,6 @@ import (
 // minSites is the fewest sites, beyond one for each covariate, that a fit takes.
 const minSites = 12
 
-// maxFractional bounds the values of which a fractional power keeps some thirty copies.
-const maxFractional = 1 << 24
-
 // A sample is a problem freed of its units. The fit sees
 //
 //	(x − centre)/scale − Σⱼ slopes[j]·qⱼ,
@@ -59,9 +56,8 @@ func newChart(p Problem) (chart, error) {
 		opts.Power = p.Start[Alpha] / 2
 	}
 	white := whiten.New(op, opts)
-	if size := len(p.Fields[0]) * (len(p.Fields) + len(p.Covariates)); size > maxFractional && white.Laddered() {
-		return chart{}, fault.TooLarge("the data and covariates have %d values; unless α is even and given, use at most %d",
-			size, maxFractional)
+	if err := p.checkCopies(1); err != nil && white.Laddered() {
+		return chart{}, err
 	}
 	s := &sample{Problem: p, op: op}
 	s.setSites(white)

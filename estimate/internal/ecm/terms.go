@@ -3,6 +3,7 @@ package ecm
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -22,6 +23,12 @@ func (p *Problem) operator() (*operator.Operator, error) {
 	if p.Anisotropy && p.Mesh.Dim() > 1 {
 		stretch = operator.Span(p.Mesh)
 	}
+	even := p.Fixed[Alpha] && math.Mod(p.Start[Alpha], 2) == 0
+	if stretch != nil && !even { // there is a tangent for each entry of H
+		if err := p.checkCopies(2 + stretch.Len()); err != nil {
+			return nil, fmt.Errorf("with Anisotropy, %w", err)
+		}
+	}
 	if p.Drift {
 		drift = operator.Span(p.Mesh)
 	}
@@ -34,7 +41,7 @@ func (p *Problem) operator() (*operator.Operator, error) {
 		if op := operator.Bare(p.Mesh); op != nil {
 			return op, nil
 		}
-	case !plain && p.Fixed[Alpha] && math.Mod(p.Start[Alpha], 2) == 0:
+	case !plain && even:
 		if op, err := operator.Tiled(p.Mesh, build); op != nil || err != nil {
 			return op, err
 		}
