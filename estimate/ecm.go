@@ -28,12 +28,13 @@ import (
 // Unusable arguments, among them constant data, give a nil fit and [ErrInvalid] or
 // [ErrTooLarge]. The best fit so far comes with [ErrNotConverged], [ErrUnresolved]
 // or, within an iteration of its end, the error of ctx; that fit is nil if ctx
-// ends before there is one. What else a reader should know is in [Fit.Notes].
+// ends before there is one, and may not have sought its terms yet.
+// What else a reader should know is in [Fit.Notes].
 //
 // A fit costs about ten Cholesky factors of K and a hundred passes over the data.
 // If α is fitted or is not even, it takes some thirty factors and keeps as many
-// copies of x and of the covariates. Without a mask or terms it needs no factor on an
-// even [fem.Grid], and on a [fem.Lattice] no such copies either.
+// copies of x and of the covariates, up to about 4 GB. Without a mask or terms it needs
+// no factor on an even [fem.Grid], and on a [fem.Lattice] no such copies either.
 // ECM changes none of its arguments, and may be called concurrently.
 func ECM(ctx context.Context, mesh *fem.Mesh, x []float64, opts *Options) (*Fit, error) {
 	if ctx == nil {

@@ -28,10 +28,12 @@ type Fit struct {
 
 	// Angle, Dip and Ratio describe an Anisotropy. The range is longest along Angle, in
 	// radians from x towards y and between 0 and π, and there it is Ratio times the
-	// shortest. In space, that direction rises by Dip towards z.
+	// shortest. In space, that direction rises by Dip towards z. Without that term the
+	// Ratio is 1.
 	Angle, Dip, Ratio Estimate
 
-	// Drift has the component of b along each coordinate, in the units of κ.
+	// Drift has the component of b along each coordinate, in the units of κ. It is nil
+	// without that term.
 	Drift []Estimate
 
 	// StdErr holds standard errors, which allow for censoring and for noise that

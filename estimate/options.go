@@ -58,8 +58,9 @@ type Options struct {
 	// symmetric field.
 	Fixed Parameter
 
-	// Progress, if not nil, is called after each iteration. With Terms it skips those
-	// that only regain what a new amplitude or determinant has lost.
+	// Progress, if not nil, is called after each iteration. It skips those of a Gaussian
+	// fit that only makes a start and, with Terms, those that only regain what a new
+	// amplitude or determinant has lost.
 	Progress func(Progress)
 
 	// Workers is the most goroutines to use; zero means GOMAXPROCS. It does not
