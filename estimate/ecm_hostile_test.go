@@ -73,6 +73,9 @@ func TestECMNamesWhatIsWrong(t *testing.T) {
 	ecmWantError(t, failure(estimate.ECM(t.Context(), mesh, x, &opts{Alpha: 1e12})), estimate.ErrTooLarge, "at most 12")
 	ecmWantError(t, failure(estimate.ECM(t.Context(), mesh, x, &opts{Covariates: mat.NewDense(36, 65, nil)})), estimate.ErrTooLarge, "at most 64")
 	for terms, most := range map[estimate.Terms]int{0: 1 << 24, estimate.Anisotropy: 1 << 22} {
+		if terms == 0 && testing.Short() { // 134 MB
+			continue
+		}
 		o := opts{Terms: terms, FitAlpha: true, Replicates: most/36 + 1}
 		ecmWantError(t, failure(estimate.ECM(t.Context(), mesh, make([]float64, 36*o.Replicates), &o)), estimate.ErrTooLarge, "at most "+strconv.Itoa(most))
 	}
