@@ -85,14 +85,6 @@ func expandAVX2(dst []float64, stride int, growth int, firstStrip int, src []flo
 }, columns []int32, first int)
 
 //go:noescape
-func expandAVX512(dst []float64, stride int, growth int, firstStrip int, src []float64, runs []struct {
-	From  uint16
-	To    uint16
-	Strip uint16
-	Mask  uint8
-}, columns []int32, first int)
-
-//go:noescape
 func factorScalar(triangle []float64, strip []float64, width int) (done int, pivot float64)
 
 //go:noescape

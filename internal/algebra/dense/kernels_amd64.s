@@ -11827,64 +11827,6 @@ column380:
 	VZEROUPPER
 	RET
 
-// func expandAVX512(dst []float64, stride int, growth int, firstStrip int, src []float64, runs []struct{From uint16; To uint16; Strip uint16; Mask uint8}, columns []int32, first int)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+
-TEXT ·expandAVX512(SB), NOSPLIT, $0-128
-	MOVQ runs_base+72(FP), AX
-	MOVQ runs_len+80(FP), CX
-	MOVQ columns_base+96(FP), DX
-
-run381:
-	MOVBQZX 6(AX), BX
-	KMOVB   BX, K1
-	MOVWQZX 4(AX), BX
-	MOVQ    firstStrip+40(FP), SI
-	SUBQ    SI, BX
-	LEAQ    -1(BX), SI
-	IMULQ   BX, SI
-	SHRQ    $0x01, SI
-	MOVQ    growth+32(FP), DI
-	IMULQ   DI, SI
-	MOVQ    stride+24(FP), DI
-	IMULQ   DI, BX
-	ADDQ    BX, SI
-	MOVQ    dst_base+0(FP), BX
-	LEAQ    (BX)(SI*8), SI
-	MOVWQZX (AX), BX
-	MOVQ    first+120(FP), DI
-	MOVQ    BX, R8
-	SHRQ    $0x03, R8
-	LEAQ    1(R8), R9
-	IMULQ   R8, R9
-	SHRQ    $0x01, R9
-	LEAQ    (DI)(R9*8), R9
-	ANDQ    $0x07, BX
-	LEAQ    (BX)(R9*8), R9
-	MOVQ    src_base+48(FP), BX
-	LEAQ    (BX)(R9*8), R9
-	MOVWQZX 2(AX), BX
-	MOVQ    columns_len+104(FP), R8
-	CMPQ    BX, R8
-	CMOVQGT R8, BX
-
-column382:
-	MOVLQSX     (DX)(DI*4), R8
-	SHLQ        $0x06, R8
-	PREFETCHT0  1024(R9)
-	PREFETCHT0  1024(SI)(R8*1)
-	VEXPANDPD.Z (R9), K1, Z0
-	VADDPD      (SI)(R8*1), Z0, Z0
-	VMOVUPD     Z0, (SI)(R8*1)
-	ADDQ        $0x40, R9
-	INCQ        DI
-	CMPQ        DI, BX
-	JL          column382
-	ADDQ        $0x08, AX
-	DECQ        CX
-	JNZ         run381
-	VZEROUPPER
-	RET
-
 // func factorScalar(triangle []float64, strip []float64, width int) (done int, pivot float64)
 // Requires: AVX, FMA3, SSE2
 TEXT ·factorScalar(SB), NOSPLIT, $0-72
@@ -11899,13 +11841,13 @@ TEXT ·factorScalar(SB), NOSPLIT, $0-72
 	VMOVQ        X8, SI
 	DECQ         SI
 	CMPQ         SI, DI
-	JAE          leave383
+	JAE          leave381
 	VSQRTSD      X8, X8, X9
 	VDIVSD       X9, X10, X9
 	VMOVSD       X9, (AX)
 	INCQ         BX
 	CMPQ         BX, DX
-	JE           leave383
+	JE           leave381
 	VMOVSD       8(CX), X0
 	VMULSD       (AX), X0, X0
 	VMOVSD       X0, 8(AX)
@@ -11914,13 +11856,13 @@ TEXT ·factorScalar(SB), NOSPLIT, $0-72
 	VMOVQ        X8, SI
 	DECQ         SI
 	CMPQ         SI, DI
-	JAE          leave383
+	JAE          leave381
 	VSQRTSD      X8, X8, X9
 	VDIVSD       X9, X10, X9
 	VMOVSD       X9, 16(AX)
 	INCQ         BX
 	CMPQ         BX, DX
-	JE           leave383
+	JE           leave381
 	VMOVSD       16(CX), X0
 	VMOVSD       80(CX), X1
 	VMULSD       (AX), X0, X0
@@ -11934,13 +11876,13 @@ TEXT ·factorScalar(SB), NOSPLIT, $0-72
 	VMOVQ        X8, SI
 	DECQ         SI
 	CMPQ         SI, DI
-	JAE          leave383
+	JAE          leave381
 	VSQRTSD      X8, X8, X9
 	VDIVSD       X9, X10, X9
 	VMOVSD       X9, 40(AX)
 	INCQ         BX
 	CMPQ         BX, DX
-	JE           leave383
+	JE           leave381
 	VMOVSD       24(CX), X0
 	VMOVSD       88(CX), X1
 	VMOVSD       152(CX), X2
@@ -11960,13 +11902,13 @@ TEXT ·factorScalar(SB), NOSPLIT, $0-72
 	VMOVQ        X8, SI
 	DECQ         SI
 	CMPQ         SI, DI
-	JAE          leave383
+	JAE          leave381
 	VSQRTSD      X8, X8, X9
 	VDIVSD       X9, X10, X9
 	VMOVSD       X9, 72(AX)
 	INCQ         BX
 	CMPQ         BX, DX
-	JE           leave383
+	JE           leave381
 	VMOVSD       32(CX), X0
 	VMOVSD       96(CX), X1
 	VMOVSD       160(CX), X2
@@ -11993,13 +11935,13 @@ TEXT ·factorScalar(SB), NOSPLIT, $0-72
 	VMOVQ        X8, SI
 	DECQ         SI
 	CMPQ         SI, DI
-	JAE          leave383
+	JAE          leave381
 	VSQRTSD      X8, X8, X9
 	VDIVSD       X9, X10, X9
 	VMOVSD       X9, 112(AX)
 	INCQ         BX
 	CMPQ         BX, DX
-	JE           leave383
+	JE           leave381
 	VMOVSD       40(CX), X0
 	VMOVSD       104(CX), X1
 	VMOVSD       168(CX), X2
@@ -12034,13 +11976,13 @@ TEXT ·factorScalar(SB), NOSPLIT, $0-72
 	VMOVQ        X8, SI
 	DECQ         SI
 	CMPQ         SI, DI
-	JAE          leave383
+	JAE          leave381
 	VSQRTSD      X8, X8, X9
 	VDIVSD       X9, X10, X9
 	VMOVSD       X9, 160(AX)
 	INCQ         BX
 	CMPQ         BX, DX
-	JE           leave383
+	JE           leave381
 	VMOVSD       48(CX), X0
 	VMOVSD       112(CX), X1
 	VMOVSD       176(CX), X2
@@ -12084,13 +12026,13 @@ TEXT ·factorScalar(SB), NOSPLIT, $0-72
 	VMOVQ        X8, SI
 	DECQ         SI
 	CMPQ         SI, DI
-	JAE          leave383
+	JAE          leave381
 	VSQRTSD      X8, X8, X9
 	VDIVSD       X9, X10, X9
 	VMOVSD       X9, 216(AX)
 	INCQ         BX
 	CMPQ         BX, DX
-	JE           leave383
+	JE           leave381
 	VMOVSD       56(CX), X0
 	VMOVSD       120(CX), X1
 	VMOVSD       184(CX), X2
@@ -12144,15 +12086,15 @@ TEXT ·factorScalar(SB), NOSPLIT, $0-72
 	VMOVQ        X8, SI
 	DECQ         SI
 	CMPQ         SI, DI
-	JAE          leave383
+	JAE          leave381
 	VSQRTSD      X8, X8, X9
 	VDIVSD       X9, X10, X9
 	VMOVSD       X9, 280(AX)
 	INCQ         BX
 	CMPQ         BX, DX
-	JE           leave383
+	JE           leave381
 
-leave383:
+leave381:
 	MOVQ  BX, done+56(FP)
 	MOVSD X8, pivot+64(FP)
 	VZEROUPPER
@@ -12166,19 +12108,19 @@ TEXT ·loadAVX2(SB), NOSPLIT, $0-96
 	VXORPD Y0, Y0, Y0
 	MOVQ   AX, DX
 
-clear384:
+clear382:
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y0, 32(DX)
 	ADDQ    $0x40, DX
 	SUBQ    $0x08, CX
-	JG      clear384
+	JG      clear382
 	MOVQ    values_base+24(FP), CX
 	MOVQ    entries_base+48(FP), DX
 	MOVQ    ahead_base+72(FP), BX
 	MOVQ    entries_len+56(FP), SI
 	XORQ    DI, DI
 
-entry385:
+entry383:
 	MOVLQSX    (BX)(DI*8), R8
 	PREFETCHT0 (CX)(R8*8)
 	MOVLQSX    (DX)(DI*8), R8
@@ -12187,7 +12129,7 @@ entry385:
 	MOVQ       R8, (AX)(R9*8)
 	INCQ       DI
 	CMPQ       DI, SI
-	JL         entry385
+	JL         entry383
 	VZEROUPPER
 	RET
 
@@ -12197,7 +12139,7 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $0-112
 	MOVQ dst_base+0(FP), AX
 	XORQ CX, CX
 
-strip386:
+strip384:
 	MOVQ    rows_base+64(FP), DX
 	MOVLQSX (DX)(CX*4), DX
 	MOVQ    DX, BX
@@ -12282,7 +12224,7 @@ strip386:
 	MOVQ    columns_base+88(FP), R13
 	MOVQ    columns_len+96(FP), R14
 
-column387:
+column385:
 	MOVLQSX (R13), R15
 	SHLQ    $0x06, R15
 	VMOVSD  (DX)(R15*1), X0
@@ -12300,14 +12242,14 @@ column387:
 	ADDQ    $0x04, R13
 	ADDQ    $0x40, R12
 	DECQ    R14
-	JNZ     column387
+	JNZ     column385
 	MOVQ    dstStride+24(FP), DX
 	SHLQ    $0x03, DX
 	ADDQ    DX, AX
 	ADDQ    $0x08, CX
 	MOVQ    rows_len+72(FP), DX
 	CMPQ    CX, DX
-	JL      strip386
+	JL      strip384
 	VZEROUPPER
 	RET
 
@@ -12320,7 +12262,7 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-64
 	SHLQ $0x03, DX
 	MOVQ strips+56(FP), BX
 
-tile388:
+tile386:
 	VMOVUPD     (CX), X0
 	VINSERTF128 $0x01, 128(CX), Y0, Y0
 	VMOVUPD     64(CX), X1
@@ -12388,6 +12330,6 @@ tile388:
 	ADDQ        DX, CX
 	ADDQ        $0x00000200, AX
 	DECQ        BX
-	JNZ         tile388
+	JNZ         tile386
 	VZEROUPPER
 	RET

@@ -15,7 +15,7 @@ var kernelSets = [...]Kernels{
 	},
 	isa.AVX512: {
 		product: productAVX512, divide: divideAVX512, factor: factorScalar, outer: outerAVX512, pull: pullAVX512,
-		load: loadAVX2, expand: expandAVX512, gather: gatherAVX2, transpose: transposeAVX2,
+		load: loadAVX2, expand: expandAVX2, gather: gatherAVX2, transpose: transposeAVX2,
 		forward: forwardScalar, backward: backwardScalar, forwardLanes: forwardAVX512, backwardLanes: backwardAVX512,
 	},
 }

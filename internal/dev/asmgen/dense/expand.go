@@ -6,10 +6,11 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// expand emits the loops over the runs and their columns. prepare gets the mask of a
-// run, and add the addresses of a column in src and in dst.
-func (t target) expand(prepare func(mask reg.GPVirtual), add func(src, dst operand.Mem)) {
-	t.begin("expand", "func(dst []float64, stride, growth, firstStrip int, src []float64, "+
+// expand treats each half of a run's mask by a masked load and a permutation. It serves
+// AVX-512 too, whose expanding load is slower on AMD's CPUs.
+func expand() {
+	controls := expandControls()
+	avx2.begin("expand", "func(dst []float64, stride, growth, firstStrip int, src []float64, "+
 		"runs []struct{From, To, Strip uint16; Mask uint8}, columns []int32, first int)")
 	const runBytes = 8
 	run, runs, columns := pointer("runs"), length("runs"), pointer("columns")
@@ -20,7 +21,7 @@ func (t target) expand(prepare func(mask reg.GPVirtual), add func(src, dst opera
 	}
 	nextRun, mask := here("run"), build.GP64()
 	build.MOVBQZX(operand.Mem{Base: run, Disp: 6}, mask)
-	prepare(mask)
+	second := loadControls(controls, mask)
 
 	strip := field(2) // of dst, at strip·stride + strip·(strip − 1)/2·growth
 	build.SUBQ(integer("firstStrip"), strip)
@@ -47,7 +48,13 @@ func (t target) expand(prepare func(mask reg.GPVirtual), add func(src, dst opera
 	build.SHLQ(operand.U8(6), offset)
 	build.PREFETCHT0(at(src, lookAhead/4)) // large updates do not fit the cache
 	build.PREFETCHT0(at(dst, lookAhead/4).Idx(offset, 1))
-	add(at(src, 0), at(dst, 0).Idx(offset, 1))
+	for half, m := range []operand.Mem{at(src, 0), at(src, 0).Idx(second, word)} {
+		x, sum := avx2.vector(half), at(dst, half*height/2).Idx(offset, 1)
+		build.VMASKMOVPD(m, avx2.vector(2+half), x)
+		build.VPERMPS(x, avx2.vector(4+half), x)
+		build.VADDPD(sum, x, x)
+		build.VMOVUPD(x, sum)
+	}
 	build.ADDQ(operand.U8(height*word), src)
 	build.INCQ(j)
 	build.CMPQ(j, to)
@@ -67,44 +74,20 @@ func triangular(n reg.Register, shift int) reg.GPVirtual {
 	return r
 }
 
-func expandAVX512() {
-	var rows reg.Register
-	x := avx512.vector(0)
-	avx512.expand(func(mask reg.GPVirtual) {
-		rows = build.K()
-		build.KMOVB(mask.As32(), rows)
-	}, func(src, dst operand.Mem) {
-		build.VEXPANDPD_Z(src, rows, x)
-		build.VADDPD(dst, x, x)
-		build.VMOVUPD(x, dst)
-	})
-}
-
-// expandAVX2 treats each half of the mask by a masked load and a permutation.
-func expandAVX2() {
-	controls := expandControls()
-	var second reg.Register // where the rows of the second half start
-	avx2.expand(func(mask reg.GPVirtual) {
-		table, high := build.GP64(), copyOf(mask)
-		second = build.GP64()
-		build.LEAQ(controls, table)
-		build.SHRQ(operand.U8(4), high)
-		build.ANDQ(operand.U8(15), mask)
-		build.POPCNTQ(mask, second)
-		for half, bits := range []reg.Register{mask, high} {
-			build.SHLQ(operand.U8(6), bits)
-			build.VMOVUPD(at(table, 0).Idx(bits, 1), avx2.vector(2+half))
-			build.VMOVUPD(at(table, 4).Idx(bits, 1), avx2.vector(4+half))
-		}
-	}, func(src, dst operand.Mem) {
-		for half, from := range []operand.Mem{src, src.Idx(second, word)} {
-			x, to := avx2.vector(half), dst.Offset(half*4*word)
-			build.VMASKMOVPD(from, avx2.vector(2+half), x)
-			build.VPERMPS(x, avx2.vector(4+half), x)
-			build.VADDPD(to, x, x)
-			build.VMOVUPD(x, to)
-		}
-	})
+// loadControls puts the load masks of the two halves in vectors 2 and 3, and their
+// permutations in 4 and 5. It returns where the rows of the second half start.
+func loadControls(controls operand.Mem, mask reg.GPVirtual) reg.Register {
+	table, high, second := build.GP64(), copyOf(mask), build.GP64()
+	build.LEAQ(controls, table)
+	build.SHRQ(operand.U8(4), high)
+	build.ANDQ(operand.U8(15), mask)
+	build.POPCNTQ(mask, second)
+	for half, bits := range []reg.Register{mask, high} {
+		build.SHLQ(operand.U8(6), bits)
+		build.VMOVUPD(at(table, 0).Idx(bits, 1), avx2.vector(2+half))
+		build.VMOVUPD(at(table, 4).Idx(bits, 1), avx2.vector(4+half))
+	}
+	return second
 }
 
 // expandControls emits, for each four-bit mask, a mask that loads as many numbers

@@ -43,8 +43,7 @@ func main() {
 	}
 	scalar.forward(1)
 	scalar.backward(1)
-	expandAVX2()
-	expandAVX512()
+	expand()
 	factor()
 	load()
 	gather()
