@@ -17,8 +17,9 @@ type Analysis struct {
 	places  func() []int32 // its inverse
 	fronts  []front        // in postorder; one more beyond its length marks the ends of the arrays
 
-	rows     []int32 // of each front: its pivots, then the rest in ascending order
-	relative []int32 // parallel to rows: the place of a later row among the parent's pivots, or else among its rest
+	rows     []int32       // of each front: its pivots, then the rest in ascending order
+	relative []int32       // parallel to rows: the place of a later row among the parent's pivots, or else among its rest
+	runs     [][]dense.Run // in chunks, since no worker knows beforehand how many it will find
 	panels   []dense.Panel
 	flops    float64
 

@@ -19,7 +19,7 @@ const minSharedMoves = 1 << 16
 func (e *eliminator) addChildren(a *Analysis, dst []float64, stride, firstStrip, half, workers int) {
 	for _, c := range e.children {
 		f := &a.fronts[c.index]
-		src, runs, columns := c.update[half*f.updateSize():], f.runs, a.relative[f.rows+f.pivots:][:f.rest]
+		src, runs, columns := c.update[half*f.updateSize():], a.runs[f.runs.chunk][f.runs.from:f.runs.to], a.relative[f.rows+f.pivots:][:f.rest]
 		var first, growth int
 		if firstStrip == 0 {
 			columns = columns[:f.split]

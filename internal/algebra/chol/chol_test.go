@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
+	"runtime/metrics"
 	"slices"
 	"testing"
 
@@ -236,6 +238,26 @@ func TestChainsAndPiecesCostLinearWork(t *testing.T) {
 			t.Errorf("%s: %d entries and %v flops for %d unknowns", name, f.Entries(), f.Flops(), n)
 		}
 	}
+}
+
+// A fit frees its vectors between steps only while the heap has few pointers to follow.
+func TestAFactorGivesTheCollectorLittleToRead(t *testing.T) {
+	scannable := func() float64 {
+		runtime.GC()
+		runtime.GC() // what a pool holds outlasts one collection
+		sample := []metrics.Sample{{Name: "/gc/scan/heap:bytes"}}
+		metrics.Read(sample)
+		return float64(sample[0].Value.Uint64())
+	}
+	const side = 200
+	m := lattice(rand.New(rand.NewPCG(1, 2)), side, side, 1)
+	before := scannable()
+	f := m.factor(t, isa.Best(), 2)
+	if added := scannable() - before; added > side*side {
+		t.Errorf("the factor adds %v bytes to scan, which is over one a row", added)
+	}
+	runtime.KeepAlive(m)
+	runtime.KeepAlive(f)
 }
 
 func TestOversizedFactorsAreRefused(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 
 // A front eliminates some adjacent columns. Its matrix has a row for each pivot,
 // padding up to a whole strip, and then the rest of the rows that they touch.
+// It holds no pointer, so that the collector need not read the many of a large mesh.
 type front struct {
 	first, pivots int32 // its columns
 	rest          int32 // the number of later rows
@@ -18,9 +19,12 @@ type front struct {
 	// out, entries is their number.
 	rows, entries, values int32
 
-	runs             []dense.Run // its later rows, by the strips that they go to in its parent
-	split, splitRuns int32       // how many of its later rows are its parent's pivots, and in how many runs
+	runs             runSpan // its later rows, by the strips that they go to in its parent
+	split, splitRuns int32   // how many of its later rows are its parent's pivots, and in how many runs
 }
+
+// A runSpan is a stretch of one of the analysis's chunks of runs.
+type runSpan struct{ chunk, from, to int32 }
 
 func strips(rows int32) int { return int(rows+dense.Height-1) >> 3 }
 

@@ -2,6 +2,7 @@ package chol
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/lapfield/lapfield/internal/algebra/dense"
 	"github.com/lapfield/lapfield/internal/plumbing/huge"
@@ -15,10 +16,13 @@ type mapper struct {
 	triangle      triangle
 	vertex, place []int32 // column j of the triangle has place[j], and vertex is the inverse
 
-	set   *rowSet
-	slot  []int32     // of each row in the current front, whose pivots are padded
-	own   []int32     // the row of each of its entries
-	spare []dense.Run // room for runs
+	set  *rowSet
+	slot []int32 // of each row in the current front, whose pivots are padded
+	own  []int32 // the row of each of its entries
+
+	chunk    []dense.Run
+	last     runSpan     // in that chunk
+	chunking *sync.Mutex // guards the list of chunks
 }
 
 // mapFronts fills in the rows, the entries and the runs.
@@ -27,9 +31,10 @@ func (a *Analysis) mapFronts(t triangle, vertex, place []int32, workers int) {
 	a.rows, a.relative = huge.Make[int32](int(end.rows)), huge.Make[int32](int(end.rows))
 	a.upper = huge.Make[dense.Entry](int(end.entries))
 	s := a.newSchedule(workers)
-	team := make([]mapper, s.team())
+	team, chunking := make([]mapper, s.team()), new(sync.Mutex)
 	for i := range team {
-		team[i] = mapper{Analysis: a, triangle: t, vertex: vertex, place: place, set: newRowSet(len(place)), slot: huge.Make[int32](len(place))}
+		team[i] = mapper{Analysis: a, triangle: t, vertex: vertex, place: place, chunking: chunking}
+		team[i].set, team[i].slot = newRowSet(len(place)), huge.Make[int32](len(place))
 		defer huge.Release(team[i].slot)
 	}
 	s.eachTask(func(worker, task int) {
@@ -98,17 +103,27 @@ func aim(entries []dense.Entry, rows, slot []int32, stride int32) {
 
 // relate finds where a child's later rows go in the current front.
 func (m *mapper) relate(child *front, pivotStrips int32) {
-	const chunk = 1 << 15 // runs
 	rows := m.rest(child)
-	if len(m.spare) < len(rows) {
-		m.spare = huge.Make[dense.Run](len(rows) + min(len(m.rows)/8, chunk))
-	}
-	n := cutRuns(m.spare, rows, m.slot)
-	child.runs, m.spare = m.spare[:n], m.spare[n:]
+	runs := m.room(len(rows))
+	runs = runs[:cutRuns(runs, rows, m.slot)]
+	m.last.from, m.last.to = m.last.to, m.last.to+int32(len(runs))
+	child.runs = m.last
 	child.split = findPlaces(m.relative[child.rows+child.pivots:], rows, m.slot, pivotStrips*dense.Height)
-	for _, r := range child.runs {
+	for _, r := range runs {
 		child.splitRuns += bit(int32(r.Strip) < pivotStrips)
 	}
+}
+
+// room returns space for at least n runs after the last, in a new chunk if need be.
+func (m *mapper) room(n int) []dense.Run {
+	const spare = 1 << 15 // runs
+	if len(m.chunk)-int(m.last.to) < n {
+		m.chunk = huge.Make[dense.Run](n + min(len(m.rows)/8, spare))
+		m.chunking.Lock()
+		defer m.chunking.Unlock()
+		m.last, m.runs = runSpan{chunk: int32(len(m.runs))}, append(m.runs, m.chunk)
+	}
+	return m.chunk[m.last.to:]
 }
 
 // findPlaces returns how many of the rows are pivots.
