@@ -48,6 +48,21 @@ func TestEveryRowRunsAndAgrees(t *testing.T) {
 	}
 }
 
+func TestEachPassRunsAgainAndOnePrints(t *testing.T) {
+	if testing.Short() || runtime.GOOS != "linux" {
+		t.Skip("it starts processes, on Linux")
+	}
+	var text strings.Builder
+	tables := tables{out: &text, lab: newLab(t.TempDir(), 2, "")}
+	_, rows, _ := selectRows("^four-million$")
+	if err := tables.printAfter(3, nil, shrunk(rows), []isa.Level{isa.Best()}); err != nil {
+		t.Fatal(err)
+	}
+	if runs := tables.lab.records[0].runs; runs != 6 || strings.Count(text.String(), "four-million") != 1 {
+		t.Errorf("%d runs, want 6; the tables:\n%s", runs, &text)
+	}
+}
+
 func TestWrongAnswersAreCaught(t *testing.T) {
 	right := figures{"logdet": 100, "energy": 2, "bits": 7}
 	ours, peer := trial{job: onTriangles}, trial{job: onTriangles, peer: true}

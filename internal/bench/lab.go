@@ -52,13 +52,22 @@ type record struct {
 // against those to the same question.
 type lab struct {
 	launcher
-	runs    int
+	runs    int // in each pass
+	passes  int // that have ended
 	records []*record
 	agreed  int // comparisons that have passed
 }
 
 func newLab(dir string, runs int, profile string) *lab {
 	return &lab{launcher: launcher{dir: dir, profile: profile}, runs: runs}
+}
+
+// nextPass gives every trial its runs again, and fresh [patience].
+func (l *lab) nextPass() {
+	l.passes++
+	for _, r := range l.records {
+		r.spent = 0
+	}
 }
 
 // figure measures f, with the given kernels if it is the library's.
@@ -69,7 +78,7 @@ func (l *lab) figure(f figure, level isa.Level) (float64, error) {
 	if f.job.Kind != factorKind && f.job.Kind != fieldKind {
 		return l.measure(trial{job: f.job, peer: true}, f.name, l.runs)
 	}
-	// An ordering that is far behind after one run gets no more.
+	// An ordering that is far behind after one run gets no more in that pass.
 	const farBehind = 1.4
 	results := make([]float64, len(f.peer))
 	for _, runs := range []int{1, l.runs} {
@@ -87,17 +96,17 @@ func (l *lab) figure(f figure, level isa.Level) (float64, error) {
 	return slices.Min(results), nil
 }
 
-// patience is the time after which a trial of the library gets no further run.
+// patience is the time after which a trial of the library gets no further run in a pass.
 const patience = 15 * time.Second
 
-// measure returns the best value of a figure over the given number of runs.
+// measure returns the best value of a figure over the given number of runs in each pass so far.
 func (l *lab) measure(t trial, name string, runs int) (float64, error) {
 	i := slices.IndexFunc(l.records, func(r *record) bool { return r.trial == t })
 	if i < 0 {
 		i, l.records = len(l.records), append(l.records, &record{trial: t, best: figures{}})
 	}
 	r := l.records[i]
-	for ; r.runs < runs && r.err == nil && (t.peer || r.spent < patience); r.runs++ {
+	for ; r.runs < (l.passes+1)*runs && r.err == nil && (t.peer || r.spent < patience); r.runs++ {
 		begin := time.Now()
 		var latest figures
 		if latest, r.err = l.launch(t); r.err == nil {

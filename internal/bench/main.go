@@ -10,6 +10,8 @@
 //
 // Every measurement runs in a fresh process, on one core unless its row says two,
 // and each figure is the best of three, or of as many of ours as start within 15 s.
+// A shared machine is slow for many seconds at a time, which can spoil all three;
+// -passes goes through the rows again, and keeps the best of all.
 // The peer gets the better of AMD and METIS for each row, and its fastest kernels
 // whichever ours are. Its first factorisation counts as no slower than a repeated
 // one; ours counts in full.
@@ -43,12 +45,13 @@ func run() error {
 	}
 	pattern := flag.String("rows", "", "run only the rows whose names match this `regexp`")
 	names := flag.String("kernels", "", "`list` from avx512, avx2, neon and go (default: all that this CPU runs)")
-	runs := flag.Int("runs", 3, "runs of each measurement")
+	runs := flag.Int("runs", 3, "runs of each measurement in a pass")
+	passes := flag.Int("passes", 1, "passes through the rows, of which the last prints them")
 	list := flag.Bool("list", false, "list the rows, and run nothing")
 	profile := flag.String("cpuprofile", "", "write the profile of the library's last run to this `file`")
 	flag.Parse()
-	if *runs < 1 || flag.NArg() > 0 {
-		return errors.New("give only flags, and at least one run; see -help")
+	if *runs < 1 || *passes < 1 || flag.NArg() > 0 {
+		return errors.New("give only flags, and at least one run and pass; see -help")
 	}
 	peerRows, ownRows, err := selectRows(*pattern)
 	if err != nil {
@@ -70,7 +73,7 @@ func run() error {
 	}
 	defer os.RemoveAll(dir)
 	t := tables{out: os.Stdout, lab: newLab(dir, *runs, *profile)}
-	return t.print(peerRows, ownRows, levels)
+	return t.printAfter(*passes, peerRows, ownRows, levels)
 }
 
 // selectRows returns the rows of each table whose names match the pattern.

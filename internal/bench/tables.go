@@ -18,6 +18,16 @@ type tables struct {
 	failures []error
 }
 
+// printAfter is like print, after some silent passes that make up the given number.
+func (t *tables) printAfter(passes int, peerRows, ownRows []row, levels []isa.Level) error {
+	silent := tables{out: io.Discard, lab: t.lab}
+	for range passes - 1 {
+		_ = silent.print(peerRows, ownRows, levels) // the lab keeps each failure for the last pass
+		t.lab.nextPass()
+	}
+	return t.print(peerRows, ownRows, levels)
+}
+
 // print shows the peer's rows for every level, and the others for the first.
 func (t *tables) print(peerRows, ownRows []row, levels []isa.Level) error {
 	if len(peerRows) > 0 {
