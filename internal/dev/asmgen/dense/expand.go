@@ -7,7 +7,7 @@ import (
 )
 
 // expand treats each half of a run's mask by a masked load and a permutation. It serves
-// AVX-512 too, whose expanding load is slower on AMD's CPUs.
+// AVX-512 too, whose expanding load is slower on Zen 5.
 func expand() {
 	controls := expandControls()
 	avx2.begin("expand", "func(dst []float64, stride, growth, firstStrip int, src []float64, "+
